@@ -93,14 +93,16 @@ def install_project() -> None:
         sys.exit("pip could not install Remblai; its message is above. Mend that and run this again.")
 
 
-def provide(stamp: str, probe: str, purpose: str, apt: str, dnf: str) -> bool:
+def provide_for_gmsh() -> None:
     """The stamp spares later runs the probe."""
-    if not (VENV / stamp).exists():
-        check = (PYTHON, "-P", "-c", probe)
-        if not (succeeds(*check, quiet=True) or (system_install(purpose, apt, dnf) and succeeds(*check))):
-            return False
-        (VENV / stamp).touch()
-    return True
+    stamp, probe = VENV / "has-gmsh", (PYTHON, "-P", "-c", "import gmsh")
+    if stamp.exists():
+        return
+    purpose = "Gmsh's system libraries"
+    if succeeds(*probe, quiet=True) or (system_install(purpose, APT_GMSH, DNF_GMSH) and succeeds(*probe)):
+        stamp.touch()
+    else:
+        say("Until then, polygons cannot be meshed.")
 
 
 def holds(stamp: str, content: bytes) -> bool:
@@ -116,11 +118,7 @@ def set_up() -> None:
         install_project()
         (VENV / "installed-pyproject.toml").write_bytes(project)
     if sys.platform == "linux":
-        if not provide("has-gmsh", "import gmsh", "Gmsh's system libraries", APT_GMSH, DNF_GMSH):
-            say("Until then, polygons cannot be meshed.")
-        probe, purpose = "import ctypes; ctypes.CDLL('libOSMesa.so.8')", "OSMesa, which draws without a screen"
-        if not provide("has-osmesa", probe, purpose, "libosmesa6", "/usr/lib64/libOSMesa.so.8"):
-            say("Until then, PyVista needs a screen to draw.")
+        provide_for_gmsh()
 
 
 def pytest_arguments(given: list[str]) -> list[str]:
