@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 import remblai
 from remblai.case.schema.report import Lead, PictureName
 from remblai.commands import main
+from remblai.io.results.warnings import gathered
 from remblai.pictures.fields import FIELDS
 from remblai.pictures.focus import span_of_works
 from remblai.pictures.ponds import highest_ponds, ponds_at
@@ -22,7 +23,6 @@ from remblai.report import blocks, pdf
 from remblai.report.templating import as_page
 from remblai.report.timeline import Timeline
 from remblai.report.typed import typed_inputs
-from remblai.report.warnings import gathered
 from remblai.report.wording import in_print
 from tests.report.test_report import section, words
 from tests.running.columns import column, crushed_block
