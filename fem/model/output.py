@@ -71,6 +71,13 @@ class WaterBalance(NamedTuple):
     error: float  # what is not accounted for, over the largest of the three
 
 
+class RootUptake(NamedTuple):
+    """The water that one plant asked for in a stage, and what it drew. Volumes are as in `WaterBalance`."""
+
+    potential: float
+    actual: float
+
+
 class Uplift(NamedTuple):
     """At a point under a blanket. Both stresses leave out the water that stands on the ground."""
 
@@ -107,6 +114,7 @@ class Outcome:
     placed: Placed | None = None
     water_balance: WaterBalance | None = None
     imbalance: float | None = None  # k0: out-of-balance force over the weight, before it was brought to equilibrium
+    uptake: dict[str, RootUptake] = field(default_factory=dict)  # by the name of the roots
 
 
 @dataclass(frozen=True, eq=False)

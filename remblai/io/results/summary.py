@@ -57,6 +57,7 @@ class StageResult:
     failure: dict[str, Any] | None = None  # its cause, time, load and place, if the soil failed
     uplift: dict[str, Any] | None = None  # the lowest factor against uplift, if there is artesian water
     reinforcement: dict[str, dict[str, Any]] = field(default_factory=dict)  # by sheet in place
+    uptake: dict[str, dict[str, float]] = field(default_factory=dict)  # by roots: the potential and actual volumes
 
     @classmethod
     def from_json(cls, entry: dict[str, Any]) -> "StageResult":
