@@ -8,10 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
 from remblai.app.plain import Json
 from remblai.case import Case
+from remblai.case.drawing.root_zone import root_zone
 from remblai.case.drawing.site import Site
 from remblai.case.schema import units
 from remblai.case.schema.parts import Water
@@ -22,7 +24,7 @@ from remblai.instruments import INSTRUMENTS
 Point = Sequence[float]
 
 _COORDINATES = {"regions": ("polygon",), "drains": ("polygon",), "instruments": ("at", "points")}
-_GROUPS = ("regions", "drains", "lines", "reinforcement", "instruments")
+_GROUPS = ("regions", "drains", "lines", "reinforcement", "instruments", "roots")
 _ANY_SOIL = {"model": "linear_elastic", "E": 1, "nu": 0, "unit_weight": 0}
 
 
@@ -36,6 +38,8 @@ def shapes_of(tables: Json, case: Case | None, earlier: list[Json]) -> list[Json
     else:
         worked_out = [old for old in earlier if old["workedOut"]]
     shapes = {shape["key"]: shape for shape in worked_out} | shapes
+    if case:
+        shapes |= {shape["key"]: shape for shape in _of_roots(case, shapes)}
     for key, shape in shapes.items():
         if key[0] == "instruments" and (kind := INSTRUMENTS.get(str(typed.get(key, {}).get("kind")))):
             shape["symbol"] = kind.symbol
@@ -133,6 +137,17 @@ def _of_mesh(case: Case, path: Path) -> Iterator[Json]:
                 parts = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(mesh.points[edges])))
                 rings = [list(part.coords) for part in parts]
                 yield _shape(("lines", name), max(rings, key=len), rings=rings)
+
+
+def _of_roots(case: Case, shapes: Mapping[Any, Json]) -> Iterator[Json]:
+    regions = [shape for key, shape in shapes.items() if key[0] == "regions"]
+    rings = [ring for shape in regions for ring in shape.get("rings", [shape["points"]])]
+    for name, roots in case.roots.items() if rings else ():
+        sides = np.concatenate([np.stack([ring, np.roll(ring, 1, axis=0)], axis=1) for ring in rings])
+        if zone := root_zone(sides, roots.x, roots.depth).tolist():
+            depth = (("roots", name, "depth"), 1, roots.depth, -1.0)
+            tip = zone[0][0], zone[0][1] - roots.depth
+            yield _shape(("roots", name), zone, [_handle(tip, f"{name}: depth", depth)], depth=roots.depth)
 
 
 def _of_instrument(key: Key, keys: Mapping[str, Any], points: Sequence[Point]) -> list[Json]:

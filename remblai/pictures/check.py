@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
+from fem.model.roots import Roots
 from fem.model.stage import Stage
 from remblai.case import Prepared
 from remblai.pictures import symbols
@@ -48,10 +49,11 @@ def section_picture(prepared: Prepared, span: Span | None = None, *, named: bool
         legend = symbols.draw_soils(axes, mesh, site, colours_of(prepared))
         symbols.draw_mesh(axes, mesh)
         legend += symbols.draw_drains(axes, mesh, site) + symbols.draw_water(axes, site)
+        legend += symbols.draw_roots(axes, mesh, site, prepared.model.roots)
         legend += symbols.draw_lines(axes, mesh) + symbols.draw_sheets(axes, site) + symbols.draw_supports(axes, site)
         legend += symbols.draw_instruments(axes, prepared)
         left, right = span or (None if named else span_of_works(prepared)) or (-math.inf, math.inf)
-        _write_names(axes, [name for name in _names(prepared) if (left <= name[1][0] <= right) == named])
+        _write_names(axes, [name for name in _names(prepared, site) if (left <= name[1][0] <= right) == named])
         return with_legend(figure, legend)
 
 
@@ -86,8 +88,19 @@ def stages_picture(prepared: Prepared, most_panels: int = _MOST_PANELS, ends: Se
             _frame_panel(axes, window, labelled=index >= len(panels) - columns, first=column == 0)
             axes.set_title(_panel_title(number, stage), fontsize=8 if columns < 3 else 7, pad=7)
             legend += _draw_stage(axes, prepared, site, *times[number : number + 2])
+            drawing = _drawing_water(prepared.model.roots, stage, *times[number : number + 2])
+            legend += symbols.draw_roots(axes, prepared.model.mesh, site, drawing)
             legend += symbols.draw_ponds(axes, ponds[number])
         return with_legend(figure, legend)
+
+
+def _transpires(roots: Roots, start: float, end: float) -> bool:
+    return any(roots.rate(time) > 0 for time in (start, *roots.changes()) if start <= time < end)
+
+
+def _drawing_water(plants: Sequence[Roots], stage: Stage, start: float, end: float) -> list[Roots]:
+    flows = end > start and (stage.calculation.consolidates or stage.calculation.is_seepage)
+    return [roots for roots in plants if flows and _transpires(roots, start, end)]
 
 
 def _panel_title(number: int, stage: Stage) -> str:
@@ -119,7 +132,7 @@ def _draw_stage(axes: Axes, prepared: Prepared, site: Site, start: float, end: f
     return legend + symbols.draw_sheets(axes, site) + symbols.draw_conditions(axes, site)
 
 
-def _names(prepared: Prepared) -> Iterator[tuple[str, np.ndarray, str]]:
+def _names(prepared: Prepared, site: Site) -> Iterator[tuple[str, np.ndarray, str]]:
     """Each with its place and colour."""
     mesh = prepared.model.mesh
     for instrument in prepared.instruments:
@@ -132,6 +145,10 @@ def _names(prepared: Prepared) -> Iterator[tuple[str, np.ndarray, str]]:
             yield name, middles[np.argmin(np.linalg.norm(middles - middles.mean(axis=0), axis=1))], symbols.LINE
     for sheet in prepared.model.sheets:
         yield sheet.name, mesh.points[sheet.path[2 * len(sheet.path) // 3]], SHEET
+    for roots in prepared.model.roots:
+        if len(zone := symbols.zone_of(roots, mesh, site)):
+            surface, middle = zone[: len(zone) // 2].T, (zone[:, 0].min() + zone[:, 0].max()) / 2
+            yield roots.name, np.array([middle, np.interp(middle, *surface)]), symbols.ROOTS
 
 
 def _write_names(axes: Axes, names: list[tuple[str, np.ndarray, str]]) -> None:

@@ -14,7 +14,7 @@ _WORTHWHILE = 0.6  # of the model's width
 
 
 def span_of_works(prepared: Prepared) -> Span | None:
-    """None if they fill enough of the model. They are its slopes, fill, cuts, drains, sheets and loads."""
+    """None if they fill enough of the model. They are its slopes, fill, cuts, drains, sheets, roots and loads."""
     model, mesh = prepared.model, prepared.model.mesh
     sides = mesh.points[outline(mesh.triangles)]
     run, rise = (sides[:, 1] - sides[:, 0]).T
@@ -27,7 +27,8 @@ def span_of_works(prepared: Prepared) -> Span | None:
     parts += [mesh.points[sheet.ends] for sheet in model.sheets]
     loaded = {name for stage in prepared.stages for name, own in stage.conditions.items() if own.pressure or own.uy}
     parts += [mesh.points[edges] for name, edges in mesh.lines.items() if name in (*loaded, *model.barriers)]
-    x = np.concatenate([part[..., 0].ravel() for part in parts])
+    shaded = [np.clip(roots.x, left, right) for roots in model.roots]
+    x = np.concatenate([*(part[..., 0].ravel() for part in parts), *shaded])
     if not len(x) or np.ptp(x) == 0:
         return None
     margin = max(_MARGIN * np.ptp(x), _HEIGHTS * height, (_FLATNESS * np.ptp(mesh.points[:, 1]) - np.ptp(x)) / 2)

@@ -7,13 +7,15 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
+from matplotlib.patches import Patch, PathPatch, Polygon
 from matplotlib.path import Path
 
+from fem.model.roots import Roots
 from fem.model.series import Series
 from fem.model.stage import Condition
 from meshes.mesh import Mesh
 from remblai.case import Prepared
+from remblai.case.drawing.root_zone import root_zone
 from remblai.instruments import INSTRUMENTS
 from remblai.pictures.edges import outline
 from remblai.pictures.ponds import Pond, highest
@@ -26,6 +28,7 @@ Legend = list[tuple[str, Artist]]
 
 LINE = "#7b2d8e"
 _DRAINS = "#2a7f8a"
+ROOTS = "#3f6b12"
 _HELD = {"left": (True, False), "right": (True, False), "base": (True, True)}  # ux and uy, by default
 _SUPPORTS = {(True, True): ("fixed", "^"), (True, False): ("held in x", "o"), (False, True): ("held in y", "s")}
 
@@ -64,6 +67,18 @@ def draw_drains(axes: Axes, mesh: Mesh, site: Site) -> Legend:
     for name in site.drains:
         fill(axes, mesh, mesh.zones[name][site.present[mesh.zones[name]]], fill=False, hatch="||||", edgecolor=_DRAINS)
     return [("vertical drains", Patch(fill=False, hatch="||||", edgecolor=_DRAINS, linewidth=0))] * bool(site.drains)
+
+
+def zone_of(roots: Roots, mesh: Mesh, site: Site) -> np.ndarray:
+    return root_zone(mesh.points[outline(mesh.triangles[site.present])], roots.x, roots.depth)
+
+
+def draw_roots(axes: Axes, mesh: Mesh, site: Site, plants: Sequence[Roots]) -> Legend:
+    look: dict = {"fill": False, "hatch": "....", "edgecolor": ROOTS, "linewidth": 0.9}
+    zones = [zone for roots in plants if len(zone := zone_of(roots, mesh, site))]
+    for zone in zones:
+        axes.add_artist(Polygon(zone, **look))
+    return [("roots", Patch(**look))] * bool(zones)
 
 
 def draw_lines(axes: Axes, mesh: Mesh) -> Legend:

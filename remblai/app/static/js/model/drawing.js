@@ -5,10 +5,10 @@ import { entries, extent, figures, id, isTable, startsWith } from "../kit/values
 
 /**
  * @typedef {{at: number[], title: string, corner?: number, writes: {key: any[], axis: number, value: number, gain: number}[]}} Handle
- * @typedef {{key: any[], points: number[][], handles: Handle[], list?: any[], rings?: number[][][], material?: string, symbol?: string[]}} Shape
+ * @typedef {{key: any[], points: number[][], handles: Handle[], list?: any[], rings?: number[][][], material?: string, symbol?: string[], depth?: number}} Shape
  */
 
-const ORDER = ["regions", "drains", "water", "reinforcement", "lines", "boreholes", "instruments"];
+const ORDER = ["regions", "drains", "roots", "water", "reinforcement", "lines", "boreholes", "instruments"];
 const MARKERS = { s: "m-4 -4h8v8h-8z", D: "m0 -5.5l5.5 5.5l-5.5 5.5l-5.5 -5.5z", o: "m-4.5 0a4.5 4.5 0 1 0 0 -.01z", _: "m-5 0h10", "+": "m-5 0h10m-5 -5v10" };
 const ARROW = 18, LETTER = 6.2; // pixels
 
@@ -33,7 +33,7 @@ function below(points, level) {
 /** `stage` is a position, or null for everything at once. */
 export function section(view, { shapes, colours, timeline }, { stage = null, selected = null, faulty = [] }) {
   const now = timeline?.[stage] ?? null, labels = [];
-  const scene = { view, colours, now, timeline: timeline ?? [], span: extent(pointsOf(shapes).map(([x]) => x)), label: (...label) => labels.push(label) };
+  const scene = { view, shapes, colours, now, timeline: timeline ?? [], span: extent(pointsOf(shapes).map(([x]) => x)), label: (...label) => labels.push(label) };
   const drawn = ORDER.flatMap((group) => shapes.filter((shape) => shape.key[0] === group)).map((shape) => {
     const isSelected = selected?.length && (startsWith(shape.key, selected) || (selected[0] === "materials" && selected[1] === shape.material));
     const classes = [shape.key[0], isSelected && "selected", faulty.includes(shape) && "faulty"];
@@ -90,10 +90,16 @@ function arrows(view, points) {
   }).join("");
 }
 
+/** The rings of what is in place of a region. */
+function standing(now, shape) {
+  const top = now ? now.tops[shape.key[1]] : Infinity;
+  return top === undefined ? [] : (shape.rings ?? [shape.points]).map((ring) => below(ring, top + 1e-9));
+}
+
 const DRAWERS = {
   regions({ view, colours, now, timeline, label }, shape, name) {
     const top = now ? now.tops[name] : Infinity, material = now?.materials[name] ?? shape.material;
-    const rings = top === undefined ? [] : (shape.rings ?? [shape.points]).map((ring) => below(ring, top + 1e-9)), points = rings[0] ?? [];
+    const rings = standing(now, shape), points = rings[0] ?? [];
     const [low, high] = extent(points.map(([, y]) => y)), middle = (low + high) / 2;
     const [widest] = spans(points, 1, middle).sort((a, b) => b[1] - b[0] - (a[1] - a[0]));
     if (widest && (high - low) * view.scale * view.stretch > 9) {
@@ -117,6 +123,21 @@ const DRAWERS = {
     const xs = Array.from({ length: count }, (_, index) => left + ((index + 0.5) / count) * (right - left));
     const d = xs.flatMap((x) => spans(shape.points, 0, x).map(([low, high]) => view.path([[x, low], [x, high]]))).join("");
     return [h("path.bands", { d, class: now && !now.drains[name] && "off" }), line(outline(view, shape, true)), h("title", `Drains: ${name}`)];
+  },
+
+  /** They hang from the surface as it stands in the stage. */
+  roots({ view, shapes, now, label }, shape, name) {
+    const ground = shapes.filter(({ key }) => key[0] === "regions").flatMap((region) => standing(now, region));
+    const [left, right] = extent(shape.points.map(([x]) => x)), count = Math.min(Math.max(Math.round(((right - left) * view.scale) / 12), 2), 200);
+    const stems = Array.from({ length: count }, (_, index) => left + ((index + 0.5) / count) * (right - left)).flatMap((x) => {
+      const levels = ground.flatMap((ring) => spans(ring, 0, x)).flat(), [low, high] = extent(levels);
+      return levels.length ? [[[x, high], [x, Math.max(high - shape.depth, low)]]] : [];
+    });
+    if (!stems.length) return null;
+    const forked = ([top, tip]) => view.path([top, tip]) + [0.2, 0.5].map((share) => `M${view.pixel([top[0], top[1] + share * (tip[1] - top[1])]).join(" ")}m-3 4l3 -4l3 4`).join("");
+    const [x, y] = view.pixel(stems[Math.floor(stems.length / 2)][0]);
+    label(name, [[x, y - 14], [x, y - 28], [x, y + 14]], "plant");
+    return [h("path.stems", { d: stems.map(forked).join("") }), !now && line(outline(view, shape, true)), h("title", `Roots: ${name}`)];
   },
 
   water({ view, now, span }, shape) {

@@ -15,7 +15,7 @@ export function snapped(view, pixel, shapes, leaving = null) {
   const nearest = (points, reach) => points.filter((one) => away(one) < reach).sort((a, b) => away(a) - away(b))[0];
   const steps = [gridStep(view), niceStep(GRID / view.scale / view.stretch)];
   const onGrid = point.map((value, axis) => rounded(Math.round(value / steps[axis]) * steps[axis]));
-  const solid = shapes.filter((shape) => !["embankment", "boreholes"].includes(shape.key[0]));
+  const solid = shapes.filter((shape) => !["embankment", "boreholes", "roots"].includes(shape.key[0]));
   const corner = nearest(solid.flatMap((shape) => shape.points).filter(isFree), TO_CORNER);
   if (corner) return { at: corner, to: "corner" };
   const edges = solid.filter((shape) => !shape.rings).flatMap((shape) => sides(shape.points, isClosed(shape))).filter((ends) => ends.every(isFree));
