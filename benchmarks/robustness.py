@@ -26,6 +26,7 @@ class Verdict(NamedTuple):
     kind: str  # "finished", "collapse confirmed", "collapse not confirmed" or "not converged"
     seconds: float
     note: str = ""
+    water_error: float = 0.0  # the largest of any stage's water balance
 
     @property
     def passes(self) -> bool:
@@ -36,18 +37,22 @@ def judge(seed: int, tables: Callable[[int], Table] = section) -> Verdict:
     began = time.process_time()
     prepared = remblai.prepare(remblai.Case(**tables(seed)))
     analysis = Analysis(prepared.model)
-    outcomes = (analysis.run_stage(stage) for stage in prepared.stages)
-    stopped = next((outcome for outcome in outcomes if outcome.status != "completed"), None)
+    error = 0.0
+    for stage in prepared.stages:
+        last = analysis.run_stage(stage)
+        error = max(error, last.water_balance.error if last.water_balance else 0.0)
+        if last.status != "completed":
+            break
     seconds = time.process_time() - began
-    if stopped is None:
-        return Verdict(seed, "finished", seconds)
-    if stopped.status == "not_converged":
-        return Verdict(seed, "not converged", seconds, stopped.message)
+    if last.status == "completed":
+        return Verdict(seed, "finished", seconds, "", error)
+    if last.status == "not_converged":
+        return Verdict(seed, "not converged", seconds, last.message, error)
     snapshot = analysis.snapshot(within_stage=True)
     factor = assess(snapshot, Request(method="spencer", search="non_circular")).factor
     confirmed = factor is not None and factor <= ABOUT_TO_SLIDE
-    note = f"Spencer {factor and round(factor, 2)}. {stopped.message}"
-    return Verdict(seed, "collapse confirmed" if confirmed else "collapse not confirmed", seconds, note)
+    note = f"Spencer {factor and round(factor, 2)}. {last.message}"
+    return Verdict(seed, "collapse confirmed" if confirmed else "collapse not confirmed", seconds, note, error)
 
 
 def main() -> None:
@@ -60,7 +65,8 @@ def main() -> None:
     verdicts = []
     with multiprocessing.get_context("spawn").Pool(options.workers) as pool:
         for verdict in pool.imap_unordered(judge, range(options.first, options.first + options.count)):
-            print(f"{verdict.seed}: {verdict.kind}, {verdict.seconds:.1f} s. {verdict.note}", flush=True)
+            water = f"water balance within {verdict.water_error:.0e}"
+            print(f"{verdict.seed}: {verdict.kind}, {verdict.seconds:.1f} s, {water}. {verdict.note}", flush=True)
             verdicts.append(verdict)
     kinds = ", ".join(f"{count} {kind}" for kind, count in Counter(verdict.kind for verdict in verdicts).most_common())
     print(f"{sum(verdict.passes for verdict in verdicts)} of {len(verdicts)} pass: {kinds}")

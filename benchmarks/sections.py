@@ -6,11 +6,14 @@ import numpy as np
 
 from benchmarks.hardening_sections import with_hardening_soil
 from benchmarks.section_profiles import with_profiles
+from benchmarks.section_weather import with_weather
 
 Table = dict[str, Any]
 
 # From this seed on, sections also draw S-CLAY1, Hardening Soil, profiles and sheets. Tests name some lower seeds.
 ALL_FEATURES = 1000
+# From this one on, also hysteresis, roots, tables of permeability, Barcelona's options and drains that fold or leak.
+WITH_WEATHER = 2000
 
 
 class Draw:
@@ -34,7 +37,10 @@ def section(seed: int) -> Table:
     """The tables of a case. One in four is a dam."""
     draw = Draw(seed)
     case = _dam(draw) if seed % 4 == 3 else _with_site_works(_embankment(draw), draw)
-    return {"title": f"Synthetic section {seed}"} | (_with_more_laws(case, draw) if seed >= ALL_FEATURES else case)
+    case = _with_more_laws(case, draw) if seed >= ALL_FEATURES else case
+    if seed >= WITH_WEATHER:
+        with_weather(case, draw)
+    return {"title": f"Synthetic section {seed}"} | case
 
 
 def _box(left: float, bottom: float, right: float, top: float) -> list[list[float]]:
