@@ -38,6 +38,10 @@ _WATER = (
     "The water that enters and leaves the consolidating soil in each stage, and what that adds to its pores. For "
     "steady seepage the volumes are those of one day."
 )
+_ROOTS = (
+    "The potential uptake is what the roots would draw from moist soil. The actual uptake is less where the suction "
+    "has passed their limit, and is part of the water that leaves in the balance."
+)
 _LINES = (
     "At the end of each stage. fx and fy are the force that the line's restraint puts on the soil; discharge is the "
     "water leaving through it. Columns that are zero throughout are left out."
@@ -56,7 +60,9 @@ def fill(subject: Subject) -> Section | None:
 
 def water_balance(subject: Subject) -> Section | None:
     tables = [table for run in subject.runs if (table := _water_table(run, subject.caption(run)))]
-    return Section("water", "Water balance", [*tables, Note(_WATER)]) if tables else None
+    roots = [table for run in subject.runs if (table := _uptake_table(run, subject.caption(run)))]
+    blocks = [*tables, Note(_WATER), *roots, *[Note(_ROOTS)] * bool(roots)]
+    return Section("water", "Water balance", blocks) if tables or roots else None
 
 
 def line_forces(subject: Subject) -> Section | None:
@@ -198,6 +204,19 @@ def _water_table(run: Run, caption: str) -> Table | None:
         columns[title, per_section(run.results, "m³")] = [number(balance[key], 1e-9) for balance in balances.values()]
     columns["Not accounted for", "share"] = [f"{balance['error']:.0e}" for balance in balances.values()]
     return _table(columns, caption, 1) if balances else None
+
+
+def _uptake_table(run: Run, caption: str) -> Table | None:
+    rows = []
+    for name in dict.fromkeys(name for stage in run.results.stages for name in stage.uptake):
+        own = [(stage.name, stage.uptake[name]) for stage in run.results.stages if name in stage.uptake]
+        total = {key: sum(volumes[key] for _, volumes in own) for key in ("potential", "actual")}
+        rows += [(name, *row) for row in (*own, *[("Total", total)] * (len(own) > 1))]
+    columns: Columns = {("Roots", ""): [row[0] for row in rows], ("Stage", ""): [row[1] for row in rows]}
+    for key in ("potential", "actual"):
+        columns[f"{key.capitalize()} uptake", per_section(run.results, "m³")] = column([own[key] for *_, own in rows])
+    shares = [f"{100 * own['actual'] / own['potential']:.0f}" if own["potential"] else NONE for *_, own in rows]
+    return _table(columns | {("Actual over potential", "%"): shares}, caption, 2) if rows else None
 
 
 def _line_table(run: Run, caption: str) -> Table | None:
