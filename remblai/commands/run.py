@@ -24,6 +24,7 @@ def run(
     from remblai.io.results.checks import list_checks, verdict_of, verdict_text
     from remblai.io.results.safety import below_one
     from remblai.io.results.settlement import closing_lines
+    from remblai.io.results.warnings import gathered
 
     loaded = remblai.load(case, overrides)
     folder = out or Path("results") / loaded.name
@@ -32,7 +33,7 @@ def run(
     for line in closing_lines(results.summary):
         say(line)
     _show_safety(results)
-    warn(results.warnings)
+    warn(gathered(results.warnings, [stage.name for stage in results.stages]))
     page = folder / "report.html"
     where = f"Report: {page}" if page.is_file() and not no_report else f"Results: {folder}"
     checks = list_checks(loaded, results.stages)

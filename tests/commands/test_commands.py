@@ -127,3 +127,11 @@ def test_help_loads_nothing_heavy():
 
 def test_every_public_name_exists():
     assert all(callable(getattr(remblai, name)) for name in remblai.__all__)
+
+
+def test_a_warning_of_several_stages_is_printed_once(command):
+    checks = "".join(f'    {{ name = "{name}", kind = "safety", method = "bishop" }},\n' for name in ("one", "two"))
+    Path("level.toml").write_text(COLUMN.removesuffix("]\n") + checks + "]\n")
+    _, _, said = command("run", "level.toml", "--no-report")
+    assert 'warning: Stages "one", "two": ' in said
+    assert 'warning: Stage "' not in said
