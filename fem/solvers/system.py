@@ -72,8 +72,8 @@ class System:
         if self.solves_heads:
             grid.heads(self.free)[:] = grid.heads_of(active.coupled) & (bounded | ~self.drained_nodes)
         self.structures = [group for kind in model.structures if (group := kind.group(active, state, shape))]
-        if self.flows and mode in (Mode.CONSOLIDATING, Mode.SEEPING):
-            self.structures += uptakes(active, state)
+        self.uptakes = uptakes(active, state) if self.flows and mode in (Mode.CONSOLIDATING, Mode.SEEPING) else []
+        self.structures += self.uptakes
         self.inclusions: Inclusions | None = None
         if not self.rigid and (active.sheets or active.line_nodes.any()):
             self.inclusions = Inclusions(continuum, boundary, ends[0].mass > 0)

@@ -67,6 +67,7 @@ class Recorder:
         result.message, result.warnings = outcome.message, list(outcome.warnings)
         result.placed = outcome.placed._asdict() if outcome.placed else None
         result.water_balance = outcome.water_balance._asdict() if outcome.water_balance else None
+        result.uptake = {name: volumes._asdict() for name, volumes in outcome.uptake.items()}
         result.failure = outcome.failure._asdict() if outcome.failure else None
         result.uplift = outcome.uplift._asdict() if outcome.uplift else None
         result.imbalance = outcome.imbalance
