@@ -1,4 +1,4 @@
-"""Interfaces: the soil on each face of a line slips on it by Coulomb's law, and may part from it (theory.md).
+"""Interfaces: the soil on each face of a line slips on it by Coulomb's law, and may part from it (theory.md, eq. R2).
 
 The line has nodes of its own, which a sheet or a support holds. Each is tied to the node of the soil beside it by a
 stiff spring, so the tractions are integrated at the nodes and do not oscillate. Where no interface is in force, as

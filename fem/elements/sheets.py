@@ -1,4 +1,4 @@
-"""Geotextiles and geogrids: membranes that carry tension only, up to a strength, and may creep (theory.md).
+"""Geotextiles and geogrids: membranes that carry tension only, up to a strength, and may creep (theory.md, eq. R1).
 
 In axisymmetry a sheet carries a hoop force too, with the same law and no coupling, as in a grid.
 """
