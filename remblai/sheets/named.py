@@ -10,6 +10,9 @@ from remblai.sheets.sheet import Heading, Sheet, padded
 from remblai.sheets.workbooks import read_workbook
 from remblai.text import read_text
 
+# What a spreadsheet leaves of a formula that failed, in any language, or of a value too wide for its column.
+_FAILED_CELL = re.compile(r"#(?:[^\W\da-z]|[/0¡¿])+[!?]|#N/?[ABDV]|#{3,}")
+
 
 def read_sheet(path: Path, is_header: Callable[[list[str]], bool], wanted: str) -> Sheet:
     """The table under the first row whose names satisfy `is_header`. `wanted` describes that row, for the error."""
@@ -17,7 +20,7 @@ def read_sheet(path: Path, is_header: Callable[[list[str]], bool], wanted: str) 
         for position, row in enumerate(rows):
             headings = [Heading.of(cell) for cell in row.cells]
             if is_header([heading.name for heading in headings]):
-                body = [r for r in rows[position + 1 :] if not r.cells[0].startswith("#") and r.cells != row.cells]
+                body = [r for r in rows[position + 1 :] if not _is_comment(r) and r.cells != row.cells]
                 check_size(path, len(body), len(headings))
                 body = [padded(str(path), r, len(headings)) for r in body]
                 return Sheet(path, separator, *_with_units_row(headings, body), name=name)
@@ -39,3 +42,9 @@ def _with_units_row(headings: list[Heading], body: list[Row]) -> tuple[list[Head
         return headings, body
     units = [cell.strip("()[]- ") for cell in body[0].cells]
     return [Heading(label, note or unit) for (label, note), unit in zip(headings, units, strict=True)], body[1:]
+
+
+def _is_comment(row: Row) -> bool:
+    """A row of values whose first cell has failed is none: it must be refused, not passed over."""
+    has_values = any(character.isdigit() for cell in row.cells[1:] for character in cell)
+    return row.cells[0].startswith("#") and not (_FAILED_CELL.fullmatch(row.cells[0]) and has_values)

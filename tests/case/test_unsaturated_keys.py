@@ -119,3 +119,20 @@ def test_weather_gives_penmans_evaporation(tmp_path):
     expected = (145 * 5 + 66 * 0.165 * 0.4 * 23.38 * 1.8) / (145 + 66) / 1000
     assert condition.evaporation.values == pytest.approx((expected, 0), rel=2e-3)
     assert condition.rain.values == pytest.approx((0, 0.004))
+
+
+@pytest.mark.parametrize("heading", ["Rainfall", "precipitation"])
+def test_the_weathers_rain_is_not_lost_under_another_name(tmp_path, heading):
+    head = f"day,temperature,humidity (%),wind (m/s),net radiation (W/m2),{heading} (mm/day)\n"
+    assert saved_with(tmp_path, "weather", head + "0,20,60,2,100,4\n").rain.values == pytest.approx((0.004,))
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "#VALEUR!", "#NAME?", "########"])
+def test_a_failed_formula_is_not_taken_for_a_comment(tmp_path, cell):
+    with pytest.raises(remblai.InputError, match="line 3"):
+        saved_with(tmp_path, "rain", f"day,rain (mm/day)\n0,1\n{cell},50\n9,0\n")
+
+
+def test_comments_among_the_rows_are_passed_over(tmp_path):
+    text = "day,rain (mm/day)\n0,1\n########\n#3,50\n# Doubtful!,7\n9,0\n"
+    assert saved_with(tmp_path, "rain", text).rain.times == (0, 9)

@@ -24,6 +24,7 @@ Rows = tuple[tuple[float | date, float], ...]
 
 _FILE = re.compile(r".*\.(csv|txt|tsv|dat|xlsx)", re.IGNORECASE)
 _WEATHER = {"temperature": "degC", "humidity": "%", "wind": "m/s", "net_radiation": "MJ/m2/day", "rain": "mm/day"}
+_RAIN = ("rain", "rainfall", "precipitation")  # the column is optional, so another name would go unnoticed
 _PLAIN_UNITS = {
     "temperature": dict.fromkeys(("", "c", "°c", "degc"), 1.0),
     "humidity": {"": 1.0, "%": 0.01},
@@ -188,6 +189,8 @@ def read_weather(value: object) -> object:
     columns = {
         name: i for i, heading in enumerate(sheet.headings) if (name := heading.name.replace(" ", "_")) in _WEATHER
     }
+    if others := [i for i, heading in enumerate(sheet.headings) if heading.name in _RAIN]:
+        columns.setdefault("rain", others[0])
     factors = [
         _factor(sheet, i, partial(_weather_unit, name), "" if "" in _PLAIN_UNITS.get(name, ()) else _WEATHER[name])
         for name, i in columns.items()
