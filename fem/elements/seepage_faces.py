@@ -14,6 +14,8 @@ from fem.elements.kinematics import Element
 from fem.model import triangle
 from fem.model.grid import Grid
 
+_AT_LIMIT = 1e-9  # kPa; the rounding of a head
+
 
 class Bounds(NamedTuple):
     """By head node."""
@@ -48,10 +50,29 @@ class SeepageFaces(ElementGroup):
     def residuals(self, unknowns: np.ndarray) -> Residuals:
         return Residuals(np.zeros(self.dofs.shape))
 
-    def constrain(self, residual: np.ndarray, unknowns: np.ndarray) -> np.ndarray:
-        (lower, upper, slack, on_head), heads = self._bounds, self.dofs[:, 0]
+    def stop_at_limit(self, unknowns: np.ndarray, change: np.ndarray) -> np.ndarray:
+        """The change, cut short at the evaporating nodes that it would take across their limit of suction.
+
+        Dry soil stores so little that Newton's method would leap to and fro over the limit, between the pressure with
+        all the evaporation and that with none.
+        """
+        lower, _, slack, _ = self._bounds
+        evaporating = (slack > 0) & (slack < np.inf)
+        if not evaporating.any():
+            return change
+        before, after = (self._pressure(values) - lower for values in (unknowns, unknowns + change))
+        crossing, change = evaporating & (np.abs(before) > _AT_LIMIT) & (before * after < 0), change.copy()
+        change[self.dofs[crossing, 0]] -= after[crossing]
+        return change
+
+    def _pressure(self, unknowns: np.ndarray) -> np.ndarray:
+        """Or the head, where the bounds are heads."""
         elevation = self._elevation + (self._rise * unknowns[self.dofs[:, 1:]]).sum(axis=1)
-        pressure, balance = unknowns[heads] - elevation * ~on_head, residual[heads]
+        return unknowns[self.dofs[:, 0]] - elevation * ~self._bounds.on_head
+
+    def constrain(self, residual: np.ndarray, unknowns: np.ndarray) -> np.ndarray:
+        (lower, upper, slack, _), heads = self._bounds, self.dofs[:, 0]
+        pressure, balance = self._pressure(unknowns), residual[heads]
         too_wet, too_dry = self._stiffness * (pressure - upper), self._stiffness * (pressure - lower)
         limited = np.clip(too_dry, balance - slack, balance)
         self._bound = (too_wet >= limited) | ((limited == too_dry) & (slack > 0))
