@@ -69,6 +69,7 @@ class Uptake(ElementGroup):
         hosts = np.flatnonzero(areas.any(axis=1))
         self._nodes, self._areas = active.grid.head_nodes[hosts], areas[hosts]
         super().__init__(self._nodes + 2 * active.grid.node_count, hosts)
+        self.name = roots.name
         self._roots, self._active, self._state = roots, active, state
         self._demand, self._elevations, self._vigour = np.zeros((3, *self.dofs.shape))
         self._range = roots.wilting_suction - roots.limiting_suction
@@ -90,3 +91,7 @@ class Uptake(ElementGroup):
 
     def withdrawn(self) -> float:
         return float((self._demand * self._vigour).sum())
+
+    def uptake(self) -> np.ndarray:
+        """The potential and the actual volume, in the step last evaluated."""
+        return np.array([self._demand.sum(), self.withdrawn()])

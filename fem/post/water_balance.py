@@ -1,10 +1,12 @@
 """Adds up the water that a stage's steps take in, give out and store."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from fem.elements.continuum import Mode
 from fem.elements.pore_water import VALUE
-from fem.model.output import WaterBalance
+from fem.model.output import RootUptake, WaterBalance
 from fem.solvers.system import System
 
 
@@ -12,6 +14,8 @@ class WaterAccount:
     def __init__(self) -> None:
         self._entered = self._left = self._stored = 0.0
         self._last = np.zeros(1)
+        self._drawn: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(2))  # by roots: potential and actual
+        self._last_drawn = self._drawn.copy()
 
     def add(self, system: System) -> None:
         """After a step is committed. A steady state is counted over one day."""
@@ -30,6 +34,13 @@ class WaterAccount:
         self._entered += per_step * self._last[self._last > 0].sum()
         self._left -= per_step * self._last[self._last < 0].sum()
         self._stored += per_step * system.continuum.stored
+        for roots in system.uptakes:
+            self._last_drawn[roots.name] = roots.uptake() + scheme.memory * self._last_drawn[roots.name]
+            self._drawn[roots.name] += self._last_drawn[roots.name]
+
+    def uptake(self) -> dict[str, RootUptake]:
+        """Of the roots that asked for water."""
+        return {name: RootUptake(*volumes.tolist()) for name, volumes in self._drawn.items() if volumes.any()}
 
     def total(self) -> WaterBalance | None:
         moved = max(self._entered, self._left, abs(self._stored))

@@ -57,6 +57,7 @@ class StageRun(ABC):
             outcome.status, outcome.message, outcome.failure = explain(self._stop(), str(stop))
         self._uplift.report(outcome)
         outcome.time, outcome.water_balance = self.state.time, self._account.total()
+        outcome.uptake = self._account.uptake()
         broken = self._overstressed or ruptures(self.active, self.began, self.state)
         outcome.warnings += [rupture_warning(sheet, reading, self.stage.is_initial) for sheet, reading in broken]
         outcome.warnings += doubts(self.active, self.state)

@@ -37,7 +37,7 @@ def document_of(column: ColumnHistory, title: str) -> Document:
     moments = np.unique(np.linspace(0, len(column.times) - 1, MOMENTS).round().astype(int))
     captions = [_caption(column, moment) for moment in moments]
     alerts: list[Block] = [Caution(text) for text in (*column.message.splitlines(), *column.warnings)]
-    pictures = slider([*_in_time(column, moments), *_profiles(column, moments)], captions)
+    pictures = slider([*_in_time(column, moments), *_profiles(column, moments)], captions, "Time")
     parts = [
         Part("Evaporation and profiles", [*alerts, pictures, _RATES]),
         Part("Balances", balance_tables(column)),

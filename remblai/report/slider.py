@@ -25,6 +25,7 @@ class MovingChart(NamedTuple):
 class Slider(NamedTuple):
     charts: list[MovingChart]
     captions: list[str]  # one for each moment
+    label: str
 
 
 def still_charts(panels: Sequence[Panel]) -> list[Chart]:
@@ -32,9 +33,9 @@ def still_charts(panels: Sequence[Panel]) -> list[Chart]:
         return [Chart(panel.title, _svg(backdrop(panel)[0])) for panel in panels]
 
 
-def slider(panels: Sequence[Panel], captions: Sequence[str]) -> Slider:
+def slider(panels: Sequence[Panel], captions: Sequence[str], label: str = "Along the path") -> Slider:
     with styled():
-        return Slider([_moving(panel) for panel in panels], list(captions))
+        return Slider([_moving(panel) for panel in panels], list(captions), label)
 
 
 def _moving(panel: Panel) -> MovingChart:
