@@ -16,8 +16,8 @@ from remblai.stability.request import Request
 RULES = ("associated", "limited", "own", "davis")
 
 
-def slope(seed: int) -> Table:
-    """10 m high, with elements of a tenth of that. Half have a weaker foundation, and half a water table."""
+def slope(seed: int, size: float) -> Table:
+    """10 m high. Half have a weaker foundation, and half a water table."""
     draw = Draw(seed)
     toe = round(12 + 10 * draw.between(1.2, 3), 1)
     soil = {"model": "mohr_coulomb", "unit_weight": 19, "E": 5e4, "nu": 0.3}
@@ -25,7 +25,7 @@ def slope(seed: int) -> Table:
     lower = soil | {"c": draw.between(4, 20, 0), "phi": draw.between(15, 25, 0)} if draw.chance(0.5) else upper
     water = {"water": {"level": [[0, 5], [toe, 0], [toe + 10, 0]]}} if draw.chance(0.5) else {}
     return water | {
-        "mesh": {"size": 1.0},
+        "mesh": {"size": size},
         "materials": {"upper": upper, "lower": lower},
         "regions": {
             "slope": {"material": "upper", "polygon": [[0, 0], [toe, 0], [12, 10], [0, 10]]},
@@ -35,9 +35,9 @@ def slope(seed: int) -> Table:
     }
 
 
-def departures(seed: int) -> list[float]:
+def departures(seed: int, size: float) -> list[float]:
     """Of each rule from the minimum by Spencer's method, as shares."""
-    prepared = remblai.prepare(remblai.Case(**slope(seed)))
+    prepared = remblai.prepare(remblai.Case(**slope(seed, size)))
     analysis = Analysis(prepared.model)
     analysis.run_stage(prepared.stages[0])
     snapshot = analysis.snapshot()
@@ -50,7 +50,11 @@ def departures(seed: int) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=12)
-    table = 100 * np.array([departures(seed) for seed in range(parser.parse_args().count)])
+    parser.add_argument("--first", type=int, default=0, help="seed")
+    parser.add_argument("--size", type=float, default=1.0, help="of the elements, in m")
+    options = parser.parse_args()
+    seeds = range(options.first, options.first + options.count)
+    table = 100 * np.array([departures(seed, options.size) for seed in seeds])
     for rule, column in zip(RULES, table.T, strict=True):
         print(f"{rule}: mean {column.mean():+.1f} %, from {column.min():+.1f} to {column.max():+.1f} %")
 
