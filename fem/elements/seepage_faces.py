@@ -14,8 +14,6 @@ from fem.elements.kinematics import Element
 from fem.model import triangle
 from fem.model.grid import Grid
 
-_AT_LIMIT = 1e-9  # kPa; the rounding of a head
-
 
 class Bounds(NamedTuple):
     """By head node."""
@@ -41,48 +39,36 @@ class SeepageFaces(ElementGroup):
         self._rise = water_weight * N * shape.large_strain
         self._elevation = water_weight * grid.head_points[self._nodes, 1]
         self._bound, self._stiffness = np.zeros(len(hosts), bool), np.zeros(len(hosts))
+        self._beyond_limit = self._slope = self._stiffness
         self._bounds = Bounds(self._stiffness, self._stiffness, self._stiffness, self._bound)
 
     def set_bounds(self, bounds: Bounds, stiffness: np.ndarray) -> None:
         """`stiffness` gives each bound the size of the equation that it replaces."""
         self._bounds, self._stiffness = Bounds(*(part[self._nodes] for part in bounds)), stiffness[self.dofs[:, 0]]
+        # Dry soil stores next to nothing. With that stiffness, a node just past its limit of suction would lose all
+        # its evaporation, and leap to and fro over the limit. So the cut is spread over as much suction again.
+        spread = np.maximum(-self._bounds.lower, 1.0)
+        self._beyond_limit = np.minimum(self._stiffness, self._bounds.slack / spread)
 
     def residuals(self, unknowns: np.ndarray) -> Residuals:
         return Residuals(np.zeros(self.dofs.shape))
 
-    def stop_at_limit(self, unknowns: np.ndarray, change: np.ndarray) -> np.ndarray:
-        """The change, cut short at the evaporating nodes that it would take across their limit of suction.
-
-        Dry soil stores so little that Newton's method would leap to and fro over the limit, between the pressure with
-        all the evaporation and that with none.
-        """
-        lower, _, slack, _ = self._bounds
-        evaporating = (slack > 0) & (slack < np.inf)
-        if not evaporating.any():
-            return change
-        before, after = (self._pressure(values) - lower for values in (unknowns, unknowns + change))
-        crossing, change = evaporating & (np.abs(before) > _AT_LIMIT) & (before * after < 0), change.copy()
-        change[self.dofs[crossing, 0]] -= after[crossing]
-        return change
-
-    def _pressure(self, unknowns: np.ndarray) -> np.ndarray:
-        """Or the head, where the bounds are heads."""
-        elevation = self._elevation + (self._rise * unknowns[self.dofs[:, 1:]]).sum(axis=1)
-        return unknowns[self.dofs[:, 0]] - elevation * ~self._bounds.on_head
-
     def constrain(self, residual: np.ndarray, unknowns: np.ndarray) -> np.ndarray:
-        (lower, upper, slack, _), heads = self._bounds, self.dofs[:, 0]
-        pressure, balance = self._pressure(unknowns), residual[heads]
-        too_wet, too_dry = self._stiffness * (pressure - upper), self._stiffness * (pressure - lower)
+        (lower, upper, slack, on_head), heads = self._bounds, self.dofs[:, 0]
+        elevation = self._elevation + (self._rise * unknowns[self.dofs[:, 1:]]).sum(axis=1)
+        pressure, balance = unknowns[heads] - elevation * ~on_head, residual[heads]
+        drying = np.where((pressure < lower) & (slack > 0), self._beyond_limit, self._stiffness)
+        too_wet, too_dry = self._stiffness * (pressure - upper), drying * (pressure - lower)
         limited = np.clip(too_dry, balance - slack, balance)
         self._bound = (too_wet >= limited) | ((limited == too_dry) & (slack > 0))
+        self._slope = np.where(too_wet >= limited, self._stiffness, drying)
         residual[heads] = np.maximum(limited, too_wet)
         return heads[self._bound]
 
     def tangents(self, damping: float) -> np.ndarray | None:
         if not self._bound.any():
             return None
-        matrices, stiffness = np.zeros((*self.dofs.shape, self.dofs.shape[1])), self._stiffness * self._bound
+        matrices, stiffness = np.zeros((*self.dofs.shape, self.dofs.shape[1])), self._slope * self._bound
         matrices[:, 0, 0] = stiffness
         matrices[:, 0, 1:] = -(stiffness * ~self._bounds.on_head)[:, None] * self._rise
         return matrices

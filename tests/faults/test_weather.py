@@ -17,6 +17,7 @@ from tests.verification.cases import (
     coulomb,
     elastic,
     per_day,
+    piezometer,
     reading,
     solve,
     stage,
@@ -154,3 +155,14 @@ def test_folding_drains_and_a_leaking_vacuum_give_back_the_water_in_large_strain
     assert settlements == approx(lowered, rel=0.08)
     balance = results.stage().water_balance
     assert balance["inflow"] - balance["outflow"] == approx(settlements[0] - settlements[1], rel=2e-3)
+
+
+@pytest.mark.parametrize(("kind", "alpha", "n", "flow"), [("consolidation", 0.1, 2.5, 1e-6), ("seepage", 0.2, 3, 1e-5)])
+def test_sand_dries_to_its_limit_of_suction_without_leaping_over_it(kind, alpha, n, flow):
+    curve = {"model": "van_genuchten", "alpha": alpha, "n": n}
+    soil = elastic(1e4, void_ratio=1, retention=curve, permeability=f"{flow} m/s", initial_suction=30)
+    tables = column(soil, 4, instruments={"crust": piezometer(0, 0)})
+    results = solve(tables, stage(kind, duration=300, ramp=0, conditions={"surface": {"evaporation": "3 mm/day"}}))
+    assert reading(results, "crust", "suction") == approx(1500)
+    assert results.stage().iterations < 4 * results.stage().steps
+    assert closes(results)

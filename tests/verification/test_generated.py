@@ -18,6 +18,13 @@ def test_runs_unaided(seed):
     assert verdict.passes, verdict
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [2026, 2043, 2066, 2087])  # 2043: a slope dries to its limit of suction
+def test_runs_unaided_with_weather(seed):
+    verdict = judge(seed)
+    assert verdict.kind == "finished" and verdict.water_error < 1e-3, verdict
+
+
 def settlement(tables):
     plate = {"plate": {"kind": "settlement_plate", "at": [0, 0]}}
     results = remblai.run(remblai.Case(**tables | {"stages": tables["stages"][:2], "instruments": plate}), report=False)
