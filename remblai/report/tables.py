@@ -61,8 +61,8 @@ def fill(subject: Subject) -> Section | None:
 def water_balance(subject: Subject) -> Section | None:
     tables = [table for run in subject.runs if (table := _water_table(run, subject.caption(run)))]
     roots = [table for run in subject.runs if (table := _uptake_table(run, subject.caption(run)))]
-    blocks = [*tables, Note(_WATER), *roots, *[Note(_ROOTS)] * bool(roots)]
-    return Section("water", "Water balance", blocks) if tables or roots else None
+    notes = [Note(_ROOTS)] * bool(roots)
+    return Section("water", "Water balance", [*tables, Note(_WATER), *roots, *notes]) if tables or roots else None
 
 
 def line_forces(subject: Subject) -> Section | None:
