@@ -8,6 +8,8 @@ from fem.elements.kinematics import shear_strain
 
 MECHANISM = 0.02  # of the elastic stiffness; soil that merely hardens keeps a tenth or more
 YIELDING = 0.1  # with less than this, soil that shears at its strength is forming a mechanism
+_MOST_OF_THE_SHEAR = 0.8  # the share of it that soil at its strength takes in a slide
+_NEARLY_FAILED = 0.9  # of the strength; a usual hyperbola then has under 3 % of its unloading modulus left
 
 
 def stiffness_left(continuum: Continuum) -> float:
@@ -22,13 +24,24 @@ def stiffness_left(continuum: Continuum) -> float:
     return float(done / elastic) if elastic > 0 and np.isfinite(done) else 1.0
 
 
-def is_mechanism(continuum: Continuum, stiffness: float) -> bool:
+def is_mechanism(continuum: Continuum, stiffness: float, share: float = _MOST_OF_THE_SHEAR) -> bool:
     """Whether the last increment was soil sliding at its strength, rather than compressing, hardening or creeping."""
-    failing = continuum.response.status >= Status.SHEAR_FAILURE
-    if not failing.any():
+    if not (continuum.response.status >= Status.SHEAR_FAILURE).any() or stiffness_left(continuum) >= stiffness:
         return False
     sheared = shear_strain(continuum.at.strain) * continuum.past.first_volume
-    return bool(sheared[failing].sum() > 0.8 * sheared.sum()) and stiffness_left(continuum) < stiffness
+    return bool(sheared[_at_strength(continuum)].sum() > share * sheared.sum())
+
+
+def _at_strength(continuum: Continuum) -> np.ndarray:
+    """A law that curves over to its strength is so soft just below it that the soil beside a slip shears too."""
+    response = continuum.response
+    found = response.status >= Status.SHEAR_FAILURE
+    for _, law, _, points, _ in continuum.batches:
+        if (hardening := response.status[points] == Status.HARDENING).any():
+            state = response.stress[points], response.state[points], continuum.suction[points, 1]
+            level = continuum.gather(continuum.active.grid.stress_points)[points, 1]
+            found[points] |= hardening & (law.mobilised(level, *state) > _NEARLY_FAILED)
+    return found
 
 
 def shearing(continuum: Continuum) -> np.ndarray:

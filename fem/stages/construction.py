@@ -14,6 +14,7 @@ from fem.model.problem import Lift
 from fem.model.stage import Stage, Until
 from fem.model.state import State
 from fem.post.diagnosis import too_thin
+from fem.post.giving_way import GivingWay
 from fem.post.pressure_floor import floor_warnings
 from fem.post.probes import Probes
 from fem.solvers.mechanism import YIELDING, is_mechanism
@@ -49,12 +50,14 @@ class Construction(StageRun):
         if not stage.changes_something and stage.duration > 0:
             self._ramp = 0.0
         self.fills: list[NewFill] = []
+        self._giving_way = GivingWay()
 
     def run(self) -> Outcome:
         outcome = super().run()
         if self.fills:
             outcome.placed = earthworks.quantities(self.active, self.fills)
         if outcome.status == "completed":
+            outcome.warnings += self._giving_way.warnings(self.active)
             outcome.warnings += floor_warnings(self.before, self.began, self.active, self.state)
         if self._system is not None and self._system.mode is Mode.CONSOLIDATING:
             outcome.warnings += too_thin(self._system)
@@ -160,6 +163,8 @@ class Construction(StageRun):
                 state.final = steady_flow.final(system.loads)
             self._record(system, loading, shares[0] + done * (shares[1] - shares[0]))
             state.peak_excess = max(state.peak_excess, dissipation.mean(state.unknowns))
+            if np.array_equal(segment.start.displacement, segment.end.displacement):
+                self._giving_way.look(system)
             if system.mode is Mode.CONSOLIDATING and not is_mechanism(system.continuum, YIELDING):
                 self.intact = self.active, state.copy()
             self._probes.follow(self.active, state, None if fill is None else fill.elements, (reached, done))
