@@ -22,7 +22,7 @@ _LEAST_PERMEABILITY = 1e-6  # relative, unless a soil gives its own; air that is
 _LEAST_DISSOLVED = 1e-4  # of the water's volume, for the same reason where Henry's coefficient is 0
 _LEAST_STORAGE = 1e-5  # per kPa, that of a stiff skeleton: less air than it would displace is no error
 _PRESSURE = (0.1, 0.1)  # an error of air pressure is judged by this share of the mean stress, or by so many kPa
-_THINNEST = 1e-3  # of a lift, which keeps its conductance finite as it is begun
+_THINNEST = 1e-2  # of a lift: a centimetre or two of fill holds no air under pressure
 _ROUNDING = 1e-9  # of the absolute pressure
 _MOST_FALL = 0.6  # of the absolute pressure in one iteration, which keeps it above zero
 
@@ -111,7 +111,7 @@ class PoreAir(GivenAir):
         self._rows, self._boundary = rows[self._kept], boundary
         self._own, self._lifting, self._shares = self._nodes[self._rows], waters[0].lifting, waters[0].shares
         self.free = grid.heads_of(active.unsaturated)
-        self._vents = vents(active, boundary) & continuum.flows
+        self._vents = self._open_edges = vents(active, boundary) & continuum.flows
         self._share_of_node = 1 / np.bincount(self._own.ravel())[self._own]
         self._describe_soils()
         self._volume = self._at_nodes(self._part(continuum.past.first_volume).sum(axis=1)[:, None] * self._shares)
@@ -132,6 +132,9 @@ class PoreAir(GivenAir):
         self._old_free, self._held = self._free_share(before) * before.pores, before.pores * before.saturation
         self._held *= self._dissolving
         self._before = before
+        was, is_now = np.concatenate([water.recounted for water in self._continuum.nodal_waters], axis=1)[:, self._kept]
+        more = self._free_share(before._replace(saturation=is_now)) - self._free_share(before._replace(saturation=was))
+        self._brought = more * before.pores  # with new fill, at atmospheric pressure
 
     def prepare(self, prescribed: np.ndarray, diagonal: np.ndarray, unit: np.ndarray, stress: float) -> None:
         super().prepare(prescribed, diagonal, unit, stress)
@@ -156,7 +159,7 @@ class PoreAir(GivenAir):
         # Boyle and Henry. Water that comes or goes carries its own dissolved and occluded air.
         free = self._free_share(now) * now.pores
         gained = free - self._old_free + (free * u_a - self._old_free * self._old) / atmosphere
-        gained += self._held * (u_a - self._old) / atmosphere
+        gained += self._held * (u_a - self._old) / atmosphere - self._brought
         # Darcy. The air's density is in the potential, whose gradient is (1 + u_a / atmosphere) grad u_a.
         potential = u_a + u_a**2 / (2 * atmosphere)
         self._potential = potential - potential[:, :1]
@@ -236,7 +239,11 @@ class PoreAir(GivenAir):
 
     def _follow_growth(self, mass: np.ndarray) -> None:
         """A lift is meshed whole while its weight grows. Its air has only the thickness placed so far to cross."""
-        placed = np.clip(mass[self._continuum.elements[self._rows]], _THINNEST, 1.0)
+        placed = mass[self._continuum.elements[self._rows]]
+        # Fill that weighs next to nothing would otherwise crack and heal at every iteration, under next to no pressure.
+        begun, self._vents = self._own[placed < _THINNEST], self._open_edges.copy()
+        self._vents[begun] = self._open_edges[begun].any()
+        placed = np.clip(placed, _THINNEST, 1.0)
         self._mobility = self._own_mobility.copy()
         self._mobility[..., 1] /= placed[:, None] ** 2
         self._conductance = self._darcy(self._mobility)

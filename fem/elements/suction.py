@@ -118,6 +118,8 @@ class NodalWater:
         self._volume = volume.reshape(self._count, len(shape.weights))
         self._old_air, self._air, self._empty, self._capacity, self._opening = np.zeros((5, *self._pores.shape))
         self.now = self.before = Nodes(self._air, self._pores, self._air, self._air)
+        # In this step, the water that new fill is taken to have been placed with goes from one saturation to the other.
+        self.recounted = self._air, self._air
 
     def update(self, unknowns: np.ndarray, volume_ratio: np.ndarray, mobility: np.ndarray, sharpness: float) -> None:
         """Scales `mobility` by the relative permeability, which is taken at `sharpness` times the suction."""
@@ -143,7 +145,7 @@ class NodalWater:
         mobility *= np.repeat(mean, len(self._shape.weights))[:, None]
 
     def gained(self) -> np.ndarray:
-        return self._old_air - self._air
+        return self._old_air - self._air + self.before.pores * (self.recounted[0] - self.recounted[1])
 
     def commit(self) -> None:
         self._old_air, self.before = self._air, self.now

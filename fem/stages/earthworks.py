@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem.elements.placed_water import note_placed
 from fem.elements.skeleton import volumes
 from fem.model.active_model import ActiveModel
 from fem.model.boundary import Boundary
@@ -13,7 +14,7 @@ from fem.model.output import Placed
 from fem.model.state import State
 from fem.stages.placing import raise_to_level, ride, top_nodes
 from fem.stages.soil_history import start_laws
-from fem.water.moisture import give_initial_suction, moisture
+from fem.water.moisture import give_initial_suction, moisture, nodal_saturation
 
 Overheight = Callable[[np.ndarray], np.ndarray]
 
@@ -59,16 +60,34 @@ def place(active: ActiveModel, state: State, new: np.ndarray, overheight: Overhe
     _join(state, grid, active.line_nodes & ~present & ~attached, new)
     state.stress[elements] = state.strain[elements] = state.status[elements] = 0
     state.volume_ratio[elements], state.submergence[elements] = 1.0, np.nan
-    give_initial_suction(active, state, new, grid.heads_of(active.coupled & ~new))
-    for soil, own in active.groups():
-        # Fill is born with no total stress: its suction is all that it carries.
-        state.stress[own[new[own]], :, :3] = np.maximum(-moisture(active, state, soil, own[new[own]]).acting, 0.0)[
-            ..., None
-        ]
-    start_laws(active, state, new)
+    _start_fill(active, state, new)
     volume = float((state.first_volume[elements].sum(axis=1) * state.mass[elements]).sum())
     in_order = top.ravel()[np.argsort(grid.points[top.ravel(), 0])]
     return NewFill(elements, nodes, in_order, float(drawn.sum()), volume, grid.displacement(unknowns - riding)[:, 1])
+
+
+def _start_fill(active: ActiveModel, state: State, new: np.ndarray) -> None:
+    """Each soil starts from its own suction, even at the head nodes that it shares with another."""
+    grid, shared = active.grid, active.grid.heads_of(active.coupled & ~new)
+    alone = state.unknowns.copy()
+    grid.heads(alone)[shared] = state.level[shared]
+    give_initial_suction(active, state, new, shared)
+    together = state.unknowns
+    for soil, elements in active.groups():
+        if not len(own := elements[new[elements]]):
+            continue
+        chosen = np.isin(np.arange(grid.element_count), own)
+        if soil.unsaturated is not None and active.coupled[own].all():
+            held = nodal_saturation(active, state, soil.unsaturated, own)
+            state.unknowns = alone.copy()
+            give_initial_suction(active, state, chosen, np.zeros_like(shared))
+            note_placed(active, state, own, held, nodal_saturation(active, state, soil.unsaturated, own))
+        # Fill is born with no total stress: its suction is all that it carries.
+        state.stress[own, :, :3] = np.maximum(-moisture(active, state, soil, own).acting, 0.0)[..., None]
+        start_laws(active, state, chosen)
+        state.unknowns = together
+        # A leap of suction would crack soil that weighs nothing yet, and leave it no stiffness to begin with.
+        state.suction[own] = moisture(active, state, soil, own).suction
 
 
 def _join(state: State, grid: Grid, nodes: np.ndarray, elements: np.ndarray) -> np.ndarray:

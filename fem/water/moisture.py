@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from constitutive.soil import Soil
+from constitutive.unsaturated.curves import Unsaturated
 from fem.elements.local_soil import soil_at
 from fem.elements.scanning import memory_at
 from fem.elements.suction import bubble_scale
@@ -68,6 +69,16 @@ def moisture(
     weight = dry + found.saturation * (wet - dry)
     acting, suction = air + found.chi * over_air, np.maximum(-over_air, 0.0)
     return Moisture(standing, acting, excess, found.saturation, suction, weight, standing, 0 * head, reported)
+
+
+def nodal_saturation(active: ActiveModel, state: State, soil: Unsaturated, elements: np.ndarray) -> np.ndarray:
+    """(elements, head nodes), of coupled soil that has no past."""
+    grid, nodes = active.grid, active.grid.head_nodes[elements]
+    pressure = (grid.heads(state.unknowns) - active.elevations(state.unknowns))[nodes]
+    if active.model.air is not None:
+        air = grid.air(state.unknowns)[nodes]
+        pressure = (pressure - air) * bubble_scale(pressure - air, air, active.model.air.atmosphere)
+    return soil.at(pressure).saturation
 
 
 def give_initial_suction(active: ActiveModel, state: State, chosen: np.ndarray, kept: np.ndarray) -> None:
