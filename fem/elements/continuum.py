@@ -7,6 +7,7 @@ import numpy as np
 from fem.elements.group import Residuals, TimeStep
 from fem.elements.held_water import HeldWater
 from fem.elements.kinematics import Element, Nodal, interpolate_heads
+from fem.elements.placed_water import PlacedWater
 from fem.elements.pore_water import VALUE, Place, saturated
 from fem.elements.pores import describe_pores
 from fem.elements.scanning import scannings
@@ -46,6 +47,8 @@ class Continuum(Skeleton):
         self._remembering = [] if mode in (Mode.STEADY, Mode.FINAL) else list(self._scanning.values())
         self._lumped = {batch.rows.start: water for batch in self.batches if (water := self._lump(batch))}
         self.nodal_waters = list(self._lumped.values())
+        storing = self.nodal_waters if mode not in (Mode.STEADY, Mode.FINAL) else []
+        self._placed = PlacedWater(active, state, self.elements, storing)
         self._table = HeldWater(active, self.gather(active.grid.stress_points)[:, 1], self.gather(state.submergence))
         self._content = self._older_content = np.zeros(len(self.stress))
         self._sustained, self._artesian = np.zeros((2, active.grid.head_count))
@@ -65,6 +68,7 @@ class Continuum(Skeleton):
 
     def begin_step(self, step: TimeStep) -> None:
         super().begin_step(step)
+        self._placed.begin_step(step)
         pores, loads, memory = self.pores, step.loads, step.scheme.memory
         pores["mass"] = np.repeat(loads.mass[self.elements], self.per_element)
         free_draining = self._interpolated(loads.piezometric[self.elements])
@@ -112,6 +116,7 @@ class Continuum(Skeleton):
         for water in self.nodal_waters:
             self.stored += water.gained().sum()
             water.commit()
+        self._placed.commit()
         self.state.submergence[self.elements] = self.by_element(self._table.commit(self.pores, self.at.level))
         self._commit_flow()
         super().commit()

@@ -20,7 +20,8 @@ _USUAL_TOLERANCE = Settings().time_tolerance
 _SMALLEST_STEP = 1e-3  # of the segment, or of the first step if that is less
 _MOST_COMPRESSION = 0.1  # in one large-strain step; the midpoint rule is then within 0.1 % of natural strain
 # By large strain: the share of its stiffness under which soil slides, and how far it may, over the section's height.
-_SLIDING = {True: (MECHANISM, 0.005), False: (0.001, 0.02)}
+# A slide in soil that hardens up to its strength, or whose air is compressed, keeps a few thousandths.
+_SLIDING = {True: (MECHANISM, 0.005), False: (0.01, 0.02)}
 _ENDLESS = 1e7  # days
 _EULER_TOLERANCE = 5.0  # times the time tolerance; backward Euler would need too many steps to meet it
 _MOST_ITERATIONS = {"usual": 60, "rigid": 20, "last chance": 200}  # seepage that is slow to converge never does
