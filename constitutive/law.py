@@ -86,6 +86,8 @@ class Loaded(NamedTuple):
     state: np.ndarray
     end_stress: np.ndarray
     strain: np.ndarray
+    suction: np.ndarray
+    end_suction: np.ndarray
 
 
 class FloorEffect(NamedTuple):

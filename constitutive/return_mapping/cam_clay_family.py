@@ -62,9 +62,11 @@ def logarithmic_floor_effect(
         return _floored_log(p, lower.pressure_floor) - _floored_log(p, floor)
 
     parameters, pc = lower.parameters(level), loaded.state[:, 0] + origin
-    unfloored = np.minimum(lower.initial_state(parameters, loaded.stress, history)[:, 0] + origin, pc)
-    unfloored = np.where(pc < 1.01 * floor, unfloored, pc)
-    reached = lower.initial_state(parameters, loaded.end_stress, History())[:, 0] + origin
+    unfloored = np.minimum(lower.initial_state(parameters, loaded.stress, history, loaded.suction)[:, 0] + origin, pc)
+    # Under suction, the pc of the saturated soil that puts the yield stress at the floor is not the floor itself.
+    least = law.initial_state(law.parameters(level), 0.0 * loaded.stress, History(), loaded.suction)[:, 0] + origin
+    unfloored = np.where(pc < 1.01 * np.where(loaded.suction > 0, least, floor), unfloored, pc)
+    reached = lower.initial_state(parameters, loaded.end_stress, History(), loaded.end_suction)[:, 0] + origin
     plastic = np.log(np.clip(reached, unfloored, pc) / unfloored)
     elastic = swelling_lost(loaded.end_stress) - swelling_lost(loaded.stress)
     return FloorEffect(floor, lower.pressure_floor, slopes[0] * elastic + slopes[1] * plastic)

@@ -53,13 +53,15 @@ def _loaded(
     stress = np.where(before.in_place[elements, None, None], began.stress[elements], as_placed).reshape(-1, 4)
     alike = before.by_element([type(old.law) is kind for old in before.soils.values()])
     new = np.repeat(~(before.in_place & alike)[elements], began.stress.shape[1])
+    first = np.where(before.in_place[elements, None], began.suction[elements], suction).ravel()
     internal = np.zeros((len(stress), len(soil.law.state_names)))
     if new.any():
         level = before.grid.stress_points[elements, :, 1].ravel()
-        internal[new] = soil.law.initial_state(soil.law.parameters(level), stress, soil.history)[new]
+        internal[new] = soil.law.initial_state(soil.law.parameters(level), stress, soil.history, first)[new]
     if not new.all():
         internal[~new] = began.internal[elements].reshape(len(stress), -1)[~new, : internal.shape[1]]
-    return Loaded(stress, internal, state.stress[elements].reshape(-1, 4), strain[elements].reshape(-1, 4))
+    end_stress, end_suction = state.stress[elements].reshape(-1, 4), state.suction[elements].ravel()
+    return Loaded(stress, internal, end_stress, strain[elements].reshape(-1, 4), first, end_suction)
 
 
 def _largest_on_a_vertical(active: ActiveModel, elements: np.ndarray, strain: np.ndarray) -> float:

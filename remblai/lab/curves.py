@@ -48,7 +48,8 @@ class LabCurves:
     def floor_cautions(self) -> Iterator[Problem]:
         count, vertical = len(self.stress), self["axial_strain"]
         strain = np.outer(vertical, (0.0, 1.0, 0.0, 0.0))
-        loaded = Loaded(self.stress[[0] * count], self.state[[0] * count], self.stress, strain)
+        first = [0] * count
+        loaded = Loaded(self.stress[first], self.state[first], self.stress, strain, self.suction[first], self.suction)
         if (effect := self.law.effect_of_floor(np.zeros(count), loaded, self.material.history())) is None:
             return
         lost, largest = (

@@ -135,6 +135,21 @@ def test_the_hyperbolas_floor_is_named_too():
     assert not floor_warnings(high.warnings)
 
 
+@pytest.mark.parametrize("is_fill", [True, False])
+def test_the_floors_warning_counts_barcelonas_suction(is_fill):
+    def run(floor):
+        soil = BARCELONA | {"unit_weight": 18, "kappa": 0.02, "k": 0.6, "initial_suction": 200, "pressure_floor": floor}
+        if is_fill:
+            fill = {"regions": {"fill": region("fill", 0, 0, 0.5, 2)}, "materials": {"fill": soil}}
+            results = solve(column(coulomb(10, 30), 0.5, 0.5, **fill), stage("drained", place=["fill"]))
+        else:
+            results = solve(column(soil, 0.25, 0.05), loaded("drained", 50))
+        return -results.fields()["movement"][:, 1].min(), floor_warnings(results.stage().warnings)
+
+    (usual, warnings), (lower, _) = run(1), run(0.01)
+    assert float(re.search(r"about ([\d.]+) m", warnings[0])[1]) == pytest.approx(lower - usual, rel=0.15)
+
+
 @pytest.mark.parametrize(("keys", "floor", "warnings"), [({}, 1, 1), ({"pressure_floor": 15}, 15, 0)])
 def test_fill_has_a_floor_of_its_own(keys, floor, warnings):
     fill = {"materials": {"fill": SOFT | {"unit_weight": 18, "POP": 100} | keys}}
