@@ -5,6 +5,8 @@ import pytest
 from scipy.optimize import brentq
 
 import remblai
+from benchmarks.air import with_air
+from benchmarks.sections import section
 from tests.verification.cases import (
     WATER,
     at_times,
@@ -214,6 +216,29 @@ def test_mirgenbach_has_a_curved_critical_zone_under_its_upstream_face():
     x, y = x[upstream], y[upstream]
     assert x.min() < -45 and y.max() > 11 and np.diff(np.sort(x)).max() < 2.75
     assert np.polyfit(x, y, 2)[0] * np.ptp(x) ** 2 / 4 > 2.75
+
+
+def test_a_slide_in_hyperbolic_fill_stops_the_stage():
+    """It once moved by 5 m, and was completed."""
+    stopped = construction_of("mirgenbach/wet", **{"mesh.size": 5.5}).stage()
+    assert stopped.status == "soil_failed" and "The cause is sliding" in stopped.message
+    assert stopped.readings["face"]["ux"] < -1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("water", "warns"), [("23.25 %", False), ("23.45 %", True)])
+def test_a_slide_that_only_begins_is_warned_of(water, warns):
+    built = construction_of("mirgenbach", **{"mesh.size": 5.5, "materials.clay.water_content": water}).stage()
+    assert built.status == "completed"
+    assert (built.readings["face"]["ux"] < -1) == warns == any("giving way" in text for text in built.warnings)
+
+
+@pytest.mark.slow
+def test_a_lift_that_is_just_begun_does_not_crack_at_every_iteration():
+    """Dry fill on wet ground, which once took 27 times the iterations with its air."""
+    cases = (remblai.Case(**tables(1327)) for tables in (section, with_air))
+    without, aired = (remblai.run(case.model_copy(update={"stages": case.stages[:2]}), report=False) for case in cases)
+    assert aired.status == "completed" and aired.stage().iterations < 2 * without.stage().iterations
 
 
 @pytest.mark.slow
