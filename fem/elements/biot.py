@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from constitutive import lanes
 from constitutive.compiled import inlined_kernel, inner_kernel, kernel
+from constitutive.lanes import Lanes, load, store
 from constitutive.law import Response
 from constitutive.tensors import ISOTROPIC, Vector, combine, hooke, row
 from fem.elements.kinematics import Element, Kinematics
 from fem.elements.pore_water import BY_HEAD, BY_LEVEL, BY_VOLUME, VALUE, PoreWater
-
-_LANES = 16  # rows are padded to a multiple of this, so that the vector units leave no remainder
 
 
 class Past(NamedTuple):
@@ -94,97 +94,97 @@ def _flow(at: Kinematics, water: PoreWater, past: Past, time: float, i: int) -> 
 def element_matrices(
     shape: Element, at: Kinematics, law: Response, water: PoreWater, past: Past, weights: Weights, out: np.ndarray
 ) -> None:
-    """The sum of B^T D B over the stress points. D is the 9 by 9 derivative, and B gives its causes from the nodes."""
-    nodes, count, size, basis = shape.nodes, len(shape.weights), out.shape[1], at.basis
-    fields, width = 3 if size > 2 * nodes else 2, -(-size // _LANES) * _LANES
-    D, B, DB, K = np.zeros((9, 9)), np.zeros((9, width)), np.zeros((27, width)), np.zeros((size, width))
-    for e in range(len(out)):
-        for i in range(e * count, (e + 1) * count, 3):  # three points at a time, of an element's 3 or 12
+    """The sum of B^T D B over the stress points. D is the 9 by 9 derivative, and B gives its causes from the nodes.
+
+    Each lane of a vector works on an element of its own.
+    """
+    count, size, n = len(shape.weights), out.shape[1], lanes.DOUBLES
+    D, B, K = _vectors(3 * 81), _vectors(9 * at.basis.shape[2]), _vectors(size * size)
+    for e in range(0, len(out), n):
+        for first in range(0, count, 3):  # three points at a time, of an element's 3 or 12
             for q in range(3):
-                _derivative(shape.large_strain, at, law, water, past, weights, i + q, D)
-                _causes(nodes, size, basis, i + q, B)
-                for flux in range(3 * fields):
-                    by = _three(D, 0, flux) + _three(D, 3, flux) + _three(D, 6, flux)
-                    _mix_rows(by, B, 0, DB, 9 * (flux // 3) + 3 * q + flux % 3)
-            for a in range(size):
-                field, f = (a >= nodes) + (a >= 2 * nodes), a - nodes * (a >= nodes)
-                by = _shape(basis, i, f) + _shape(basis, i + 1, f) + _shape(basis, i + 2, f)
-                _mix_rows(by, DB, 9 * field, K, a)
-            _gather(K, i > e * count, out, e)
+                i = lanes.rows(e * count + first + q, count, (len(out) - 1) * count + first + q)
+                _derivative(shape.large_strain, at, law, water, past, weights, i, D[81 * n * q :])
+                for f in range(at.basis.shape[2]):
+                    for k in range(3):
+                        store(B, (9 * f + 3 * q + k) * n, at.basis[i, k, f])
+            _add_products(shape.nodes, size, B, D, first > 0, K)
+        for lane in range(min(n, len(out) - e)):
+            matrix = out[e + lane].reshape(size * size)
+            for entry in range(size * size):
+                matrix[entry] = K[np.uint64(entry * n + lane)]
+
+
+@kernel
+def _vectors(count: int) -> np.ndarray:
+    values = np.zeros((count + 1) * lanes.DOUBLES)
+    return values[-np.int64(values.ctypes.data) % lanes.BYTES // 8 :]
 
 
 @inlined_kernel
-def _three(D: np.ndarray, cause: int, flux: int) -> tuple[float, float, float]:
-    return D[cause, flux], D[cause + 1, flux], D[cause + 2, flux]
+def _add_products(nodes: int, size: int, B: np.ndarray, D: np.ndarray, adding: bool, K: np.ndarray) -> None:
+    n = lanes.DOUBLES
+    for b in range(size):
+        cause, of_b = 3 * ((b >= nodes) + (b >= 2 * nodes)), B[9 * n * (b - nodes * (b >= nodes)) :]
+        for field in range(3 if size > 2 * nodes else 2):
+            block = D[(9 * cause + 3 * field) * n :]
+            DB = _fluxes(block, of_b, 0) + _fluxes(block, of_b, 1) + _fluxes(block, of_b, 2)
+            for a in range(field * nodes, size if field == 2 else (field + 1) * nodes):
+                of_a, entry = B[9 * n * (a - nodes * (a >= nodes)) :], (a * size + b) * n
+                total = load(K, entry) if adding else lanes.zeros(K)
+                for k in range(9):
+                    total = total + load(of_a, k * n) * DB[k]
+                store(K, entry, total)
 
 
 @inlined_kernel
-def _shape(basis: np.ndarray, i: int, f: int) -> tuple[float, float, float]:
-    return basis[i, 0, f], basis[i, 1, f], basis[i, 2, f]
-
-
-@inlined_kernel
-def _causes(nodes: int, size: int, basis: np.ndarray, i: int, B: np.ndarray) -> None:
-    for a in range(size):
-        field, f = (a >= nodes) + (a >= 2 * nodes), a - nodes * (a >= nodes)
-        B[3 * field, a], B[3 * field + 1, a], B[3 * field + 2, a] = _shape(basis, i, f)
-
-
-@inlined_kernel
-def _mix_rows(by: tuple[float, ...], rows: np.ndarray, first: int, out: np.ndarray, at: int) -> None:
-    """Nine rows, from the `first`, each times its factor."""
-    for b in range(out.shape[1]):
-        total = 0.0
-        for k in range(9):
-            total += by[k] * rows[np.uint64(first + k), b]
-        out[np.uint64(at), b] = total
-
-
-@inlined_kernel
-def _gather(K: np.ndarray, adding: bool, out: np.ndarray, e: int) -> None:
-    for a in range(out.shape[1]):
-        for b in range(out.shape[1]):
-            out[e, a, b] = out[e, a, b] + K[a, b] if adding else K[a, b]
+def _fluxes(block: np.ndarray, function: np.ndarray, q: int) -> tuple[Lanes, Lanes, Lanes]:
+    """The three of one field at one stress point, for a unit of one unknown."""
+    n = lanes.DOUBLES
+    dx, dy, N, own = load(function, 3 * q * n), load(function, (3 * q + 1) * n), load(function, (3 * q + 2) * n), 81 * q
+    return (
+        dx * load(block, own * n) + dy * load(block, (own + 9) * n) + N * load(block, (own + 18) * n),
+        dx * load(block, (own + 1) * n) + dy * load(block, (own + 10) * n) + N * load(block, (own + 19) * n),
+        dx * load(block, (own + 2) * n) + dy * load(block, (own + 11) * n) + N * load(block, (own + 20) * n),
+    )
 
 
 @inlined_kernel
 def _derivative(
-    large: bool, at: Kinematics, law: Response, water: PoreWater, past: Past, weights: Weights, i: int, out: np.ndarray
+    large: bool, at: Kinematics, law: Response, water: PoreWater, past: Past, weights: Weights, i: Lanes, D: np.ndarray
 ) -> None:
-    """out[cause, flux]: the blocks K, Q, C and H of eq. 9. The causes are d/dx, d/dy and the value of ux, uy and h.
+    """D[cause, flux]: the blocks K, Q, C and H of eq. 9. The causes are d/dx, d/dy and the value of ux, uy and h.
 
-    `out` starts as zeros, and the entries that are always zero are not written.
+    D starts as zeros, and the entries that are always zero are not written.
     """
-    volume, first_volume, per_radius, time = at.volume[i], past.first_volume[i], at.per_radius[i], weights.flow_time
-    moved, ratio = (1.0, volume / first_volume) if large else (0.0, 1.0)
+    volume, per_radius, time, moved = at.volume[i], at.per_radius[i], weights.flow_time, 1.0 if large else 0.0
     sxx, syy, szz, sxy = combine(1.0, row(law.stress, i), water.pressure[i, VALUE], ISOTROPIC)
     flow_x, flow_y = _flow(at, water, past, time, i)
     across, upward = _conductance(water, past, time, i)
     slope_x, slope_y = at.driving[i, 0], at.driving[i, 1]
     tangent = (_column(law, i, 0), _column(law, i, 1), _column(law, i, 2), _column(law, i, 3))
     gradient = (at.gradient[i, 0], at.gradient[i, 1], at.gradient[i, 2], at.gradient[i, 3], at.gradient[i, 4])
-    effective, by_suction, smoothing = row(law.stress, i), _column(law, i, 4), past.smoothing[i]
+    effective, smoothing = row(law.stress, i), past.smoothing[i]
     bulk, shear = weights.damping[i] * past.bulk[i], weights.damping[i] * past.shear[i]
-    rising_x, rising_y, anisotropy = smoothing * at.rising[i, 0], smoothing * at.rising[i, 1], past.anisotropy[i]
+    rising_x, rising_y = smoothing * at.rising[i, 0], smoothing * at.rising[i, 1]
     # Through the water's own state, for a unit of volume ratio, of level and of head.
-    for cause, by, amount in ((0, BY_VOLUME, ratio), (5, BY_LEVEL, moved), (8, BY_HEAD, 1.0)):
-        dxx, dyy, dzz, dxy = combine(water.suction[i, by], by_suction, water.pressure[i, by], ISOTROPIC)
-        dV, dV0, easier = amount * volume, amount * first_volume, time * water.mobility[i, by]
-        out[cause, 0], out[cause, 1], out[cause, 2] = -dV * dxx, -dV * dxy, -dV * dzz * per_radius
-        out[cause, 3], out[cause, 4], out[cause, 5] = -dV * dxy, -dV * dyy, dV0 * water.weight[i, by]
-        out[cause, 6], out[cause, 7] = dV * easier * anisotropy * slope_x, dV * easier * slope_y
-        out[cause, 8] = dV0 * (water.content[i, by] + time * water.sink[i, by])
+    ratio = volume / past.first_volume[i] if large else lanes.zeros(D) + 1.0
+    for cause, by in ((0, BY_VOLUME), (5, BY_LEVEL), (8, BY_HEAD)):
+        amount = ratio if by == BY_VOLUME else lanes.zeros(D) + (moved if by == BY_LEVEL else 1.0)
+        dxx, dyy, dzz, dxy = combine(water.suction[i, by], _column(law, i, 4), water.pressure[i, by], ISOTROPIC)
+        dV, dV0, easier = amount * volume, amount * past.first_volume[i], time * water.mobility[i, by]
+        _put(D, cause, 0, (-dV * dxx, -dV * dxy, -dV * dzz * per_radius))
+        _put(D, cause, 3, (-dV * dxy, -dV * dyy, dV0 * water.weight[i, by]))
+        gained = dV0 * (water.content[i, by] + time * water.sink[i, by])
+        _put(D, cause, 6, (dV * easier * past.anisotropy[i] * slope_x, dV * easier * slope_y, gained))
     # H: a steeper head drives more flow, and does nothing else.
-    out[6, 6], out[7, 7] = volume * (across + smoothing), volume * (upward + smoothing)
+    _put(D, 6, 6, (volume * (across + smoothing),))
+    _put(D, 7, 7, (volume * (upward + smoothing),))
     # The five causes that strain the soil. Row 0 comes last, as the others take the effect of volume from it.
     for cause in range(4, -1, -1):
-        if cause == 2 and per_radius == 0.0:
-            for flux in range(9):
-                out[2, flux] = 0.0
-            continue
-        xx, xy, hoop = 1.0 * (cause == 0), 1.0 * (cause == 1), per_radius * (cause == 2)
-        yx, yy = 1.0 * (cause == 3), 1.0 * (cause == 4)
-        spread, strain = xx + yy + hoop, (-xx, -yy, -hoop, -xy - yx)
+        xx, xy, hoop = 1.0 * (cause == 0), 1.0 * (cause == 1), per_radius * (1.0 * (cause == 2))
+        yx, yy, zero = 1.0 * (cause == 3), 1.0 * (cause == 4), lanes.zeros(D)
+        spread, strain = xx + yy + hoop, (zero - xx, zero - yy, -hoop, zero - xy - yx)
         if large:
             stress = _objective_change(tangent, effective, gradient, (xx, xy, yx, yy, hoop))
         else:
@@ -194,15 +194,25 @@ def _derivative(
         xx, xy, yx, yy, hoop, swell = moved * xx, moved * xy, moved * yx, moved * yy, moved * hoop, moved * spread
         more_x = -(across * slope_x + rising_x) * xx - (across * slope_y + rising_y) * yx
         more_y = -(upward * slope_x + rising_x) * xy - (upward * slope_y + rising_y) * yy
-        out[cause, 0] = spread * out[0, 0] - volume * (dxx + sxx * (swell - xx) - sxy * xy)
-        out[cause, 1] = spread * out[0, 1] - volume * (dxy + sxy * (swell - yy) - sxx * yx)
-        out[cause, 2] = spread * out[0, 2] - volume * (dzz + szz * (swell - hoop)) * per_radius
-        out[cause, 3] = spread * out[0, 3] - volume * (dxy + sxy * (swell - xx) - syy * xy)
-        out[cause, 4] = spread * out[0, 4] - volume * (dyy + syy * (swell - yy) - sxy * yx)
-        out[cause, 5] = spread * out[0, 5]
-        out[cause, 6] = spread * out[0, 6] + volume * (more_x + flow_x * (swell - xx) - flow_y * xy)
-        out[cause, 7] = spread * out[0, 7] + volume * (more_y + flow_y * (swell - yy) - flow_x * yx)
-        out[cause, 8] = spread * out[0, 8]
+        fluxes = (
+            -(dxx + sxx * (swell - xx) - sxy * xy),
+            -(dxy + sxy * (swell - yy) - sxx * yx),
+            -(dzz + szz * (swell - hoop)) * per_radius,
+            -(dxy + sxy * (swell - xx) - syy * xy),
+            -(dyy + syy * (swell - yy) - sxy * yx),
+            zero,
+            more_x + flow_x * (swell - xx) - flow_y * xy,
+            more_y + flow_y * (swell - yy) - flow_x * yx,
+            zero,
+        )
+        for flux in range(9):
+            _put(D, cause, flux, (spread * load(D, flux * lanes.DOUBLES) + volume * fluxes[flux],))
+
+
+@inlined_kernel
+def _put(D: np.ndarray, cause: int, flux: int, values: tuple[Lanes, ...]) -> None:
+    for k in range(len(values)):
+        store(D, (9 * cause + flux + k) * lanes.DOUBLES, values[k])
 
 
 @inlined_kernel
@@ -229,8 +239,8 @@ def _objective_change(
     xx, xy, yx, yy, hoop = velocity
     xx, xy, yx, yy = (1.0 - a) * xx - b * yx, (1.0 - a) * xy - b * yy, (1.0 - d) * yx - c * xx, (1.0 - d) * yy - c * xy
     xx, xy, yx, yy = xx * (1.0 + a) + xy * c, xx * b + xy * (1.0 + d), yx * (1.0 + a) + yy * c, yx * b + yy * (1.0 + d)
-    hoop *= 1.0 - 0.25 * gradient[4] ** 2
-    turn = 0.5 * (yx - xy) / (1.0 + 0.25 * (c - b) ** 2)
+    hoop = hoop * (1.0 - 0.25 * gradient[4] * gradient[4])
+    turn = 0.5 * (yx - xy) / (1.0 + 0.25 * (c - b) * (c - b))
     shear, stretch = 2.0 * (b + c) * turn, 4.0 * (a - d) * turn
     change = _applied(tangent, (-xx - shear, -yy + shear, -hoop, -xy - yx + stretch))
     return combine(1.0, change, turn, (-2.0 * stress[3], 2.0 * stress[3], 0.0, stress[0] - stress[1]))

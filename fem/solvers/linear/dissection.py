@@ -24,7 +24,7 @@ class Tree(NamedTuple):
     in_parent: np.ndarray  # the place of each border unknown in the parent's front
     leaf_start: np.ndarray  # of each part in `elements`
     elements: np.ndarray
-    in_leaf: np.ndarray  # (elements, dofs): the place in the leaf's front, or -1 for a known value
+    in_leaf: np.ndarray  # (elements, dofs): the place in the leaf's front, or its width for a prescribed value
 
 
 def dissect(centres: np.ndarray, corners: np.ndarray, dofs: np.ndarray, free: np.ndarray) -> Tree:
@@ -34,6 +34,8 @@ def dissect(centres: np.ndarray, corners: np.ndarray, dofs: np.ndarray, free: np
     part, unknown = np.broadcast_to(leaf[:, None], dofs.shape)[kept], dofs[kept]
     lowest, highest = _range_by(unknown, part, size)
     home = highest >> np.frexp(lowest ^ highest)[1]  # the common ancestor
+    in_order = _elimination_order(home, unknown, np.repeat(centres, kept.sum(axis=1), axis=0))
+    home, unknown = home[in_order], np.argsort(in_order)[unknown]
 
     def keys(part: np.ndarray, unknown: np.ndarray) -> np.ndarray:
         return (2 * part + (home[unknown] != part)) * size + unknown
@@ -46,18 +48,27 @@ def dissect(centres: np.ndarray, corners: np.ndarray, dofs: np.ndarray, free: np
     entries = np.concatenate(levels[::-1])
     bounds = np.searchsorted(entries, np.arange(2 ** (depth + 2) + 1) * size)
     start, parent, unknowns = bounds[::2].copy(), entries // (4 * size), entries % size
-    in_leaf = np.full(dofs.shape, -1)
+    in_leaf = np.repeat(np.diff(start)[leaf, None], dofs.shape[1], axis=1)
     in_leaf[kept] = np.searchsorted(entries, in_leaves) - start[part]
     elements = np.argsort(leaf, kind="stable")
     return Tree(
         start=start,
         pivots=bounds[1::2] - start[:-1],
-        unknowns=unknowns,
+        unknowns=in_order[unknowns],
         in_parent=np.searchsorted(entries, keys(parent, unknowns)) - start[parent],
         leaf_start=np.searchsorted(leaf[elements], np.arange(len(start))),
         elements=elements,
         in_leaf=in_leaf,
     )
+
+
+def _elimination_order(home: np.ndarray, unknown: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """From the leaves up, and along each cut, so that a part's border is a few runs of unknowns."""
+    count = np.maximum(np.bincount(unknown, minlength=len(home)), 1)
+    x, y = (np.bincount(unknown, own, len(home)) / count for own in centres.T)
+    members = np.maximum(np.bincount(home), 1)
+    across, upward = (np.bincount(home, (own - (np.bincount(home, own) / members)[home]) ** 2) for own in (x, y))
+    return np.lexsort((np.where((across > upward)[home], x, y), -home))
 
 
 def _halve(centres: np.ndarray, corners: np.ndarray, depth: int) -> np.ndarray:
