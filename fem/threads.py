@@ -53,7 +53,6 @@ def serial_blas() -> Iterator[None]:
 
 @cache
 def _libraries() -> Any:
-    import scipy.linalg  # noqa: F401  (loads the BLAS that the kernels call, so that it is found)
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()

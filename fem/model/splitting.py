@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from meshes.components import components
+
 
 def fans(
     numbers: np.ndarray, edges: np.ndarray, sides: np.ndarray, chosen: np.ndarray, joining: np.ndarray
@@ -11,16 +13,11 @@ def fans(
     A fan is the elements round a node that reach each other across `joining` edges. The tip of a line has one fan, so
     the soil stays whole there. `edges` is (elements, 3), and `sides` lists the nodes of each side of an element.
     """
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     places = np.flatnonzero(chosen[numbers])
     element, local = np.divmod(places, numbers.shape[1])
     row, side = np.nonzero((sides == local[:, None, None]).any(axis=2) & joining[edges[element]])
     crossing = np.unique(edges[element[row], side] * len(chosen) + numbers.flat[places[row]], return_inverse=True)[1]
-    size = len(places) + len(row)
-    links = coo_array((np.ones(len(row)), (row, len(places) + crossing)), (size, size))
-    labels = connected_components(links, directed=False)[1][: len(places)]
+    labels = components(len(places) + len(row), row, len(places) + crossing)[: len(places)]
     _, first, fan = np.unique(labels, return_index=True, return_inverse=True)
     return places, places[first[fan]]
 

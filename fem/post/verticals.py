@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from fem.elements.edge_loads import EdgePressures
 from fem.elements.skeleton import volumes
@@ -52,7 +51,8 @@ class Verticals:
         """On unit area at the foot of each, from the weights of these elements, which are all those in place."""
         by_element = np.zeros(self.active.grid.element_count)
         by_element[elements] = weights
-        return self._columns @ by_element
+        vertical, element, _, _ = self._passed
+        return np.bincount(vertical, self._shares * by_element[element], len(self.places))
 
     def through(self, elements: np.ndarray) -> np.ndarray:
         """The thickness of the marked elements on the whole line of each, above and below its foot."""
@@ -83,13 +83,13 @@ class Verticals:
         return vertical, elements[row], np.fmin.reduce(height, axis=1), np.fmax.reduce(height, axis=1)
 
     @cached_property
-    def _columns(self) -> csr_array:
-        """(verticals, elements): the share of an element's weight that bears on unit area of each."""
+    def _shares(self) -> np.ndarray:
+        """Of the weight of each element that a vertical passes, which bears on unit area at its foot."""
         active, (vertical, element, low, high) = self.active, self._passed
         volume = np.ones(active.grid.element_count)
         volume[active.in_place] = volumes(active, np.flatnonzero(active.in_place), np.zeros(active.grid.size)).sum(1)
         lengths = np.nan_to_num(np.diff(np.clip([low, high], 0.0, self.thickness[vertical]), axis=0)[0])
-        return csr_array((lengths / volume[element], (vertical, element)), (len(self.places), len(volume)))
+        return lengths / volume[element]
 
 
 def local_places(active: ActiveModel, elements: np.ndarray, places: np.ndarray) -> np.ndarray:

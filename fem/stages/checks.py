@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from fem.elements.roots import supplied_areas
 from fem.model import triangle
@@ -16,6 +14,7 @@ from fem.model.stage import Stage, absent_at_start
 from fem.post.probes import Probes, locate
 from fem.stages.air_checks import check_air
 from fem.water.contradictions import contradictions, flooded_excavation
+from meshes.components import components
 
 _FEW_ROOTS = 0.01  # a share not worth a warning
 
@@ -90,8 +89,7 @@ def _check_supports(active: ActiveModel, boundary: Boundary) -> None:
 def _pieces(edges: np.ndarray, carrier: np.ndarray, elements: np.ndarray) -> np.ndarray:
     """A label for each element, the same for those that are joined through edges."""
     first, second = np.repeat(np.arange(len(elements)), 3), np.searchsorted(elements, carrier[edges].ravel())
-    links = coo_array((np.ones(len(first)), (first, second)), (len(elements),) * 2)
-    return connected_components(links, directed=False)[1]
+    return components(len(elements), first, second)
 
 
 def _check_conditions(stage: Stage, active: ActiveModel, boundary: Boundary) -> None:

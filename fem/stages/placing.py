@@ -9,6 +9,7 @@ from fem.elements.skeleton import volumes
 from fem.model import triangle
 from fem.model.active_model import ActiveModel
 from fem.model.boundary import Boundary
+from fem.solvers.linear.solver import LinearSolver
 
 _VOLUME_PENALTY = 300.0
 
@@ -58,7 +59,8 @@ def raise_to_level(
     lift[vertices] = np.maximum(above_drawn(grid.points[vertices, 0]) - grid.displacement(unknowns)[vertices, 1], 0.0)
     sides = np.roll(grid.side_vectors[elements], -1, axis=1) * [1.0, 0.1]  # mostly along the vertical
     area = np.abs(sides[:, 0, 0] * sides[:, 1, 1] - sides[:, 0, 1] * sides[:, 1, 0])
-    lift += _correction(sides @ sides.transpose(0, 2, 1) / area[:, None, None], corners, prescribed, lift, 0.0)
+    solver = _solver(active, elements, corners, prescribed)
+    lift += _correction(solver, sides @ sides.transpose(0, 2, 1) / area[:, None, None], corners, lift)
     spread = np.zeros(grid.node_count)
     spread[grid.nodes[elements]] = lift[corners] @ triangle.values(1, triangle.nodes(grid.order)).T
     raised = unknowns.copy()
@@ -81,7 +83,8 @@ def _smoothest(
     gradients, volume = slopes_and_volumes(at)
     smooth, drawn = np.kron(np.eye(2), np.einsum("eq,eqia,eqib->eab", volume, gradients, gradients)), volume.sum(axis=1)
     solved = dofs[:, : 2 * shape.nodes]
-    moved += _correction(smooth, solved, prescribed, moved, 0.0)
+    solver = _solver(active, elements, solved, prescribed)
+    moved += _correction(solver, smooth, solved, moved)
     for _ in range(3 if penalty else 0):
         at = shape_of(shape, dofs, grid.points, moved)
         gradients, volume = slopes_and_volumes(at)
@@ -90,22 +93,20 @@ def _smoothest(
         growth = growth.reshape(count, -1)
         matrices = smooth + (penalty / drawn)[:, None, None] * growth[:, :, None] * growth[:, None, :]
         offset = volume.sum(axis=1) - drawn - (growth * moved[solved]).sum(axis=1)
-        moved += _correction(matrices, solved, prescribed, moved, (penalty * offset / drawn)[:, None] * growth)
+        moved += _correction(solver, matrices, solved, moved, (penalty * offset / drawn)[:, None] * growth)
     return moved
 
 
 def _correction(
-    matrices: np.ndarray, dofs: np.ndarray, prescribed: np.ndarray, values: np.ndarray, forces: np.ndarray | float
+    solver: LinearSolver, matrices: np.ndarray, dofs: np.ndarray, values: np.ndarray, forces: np.ndarray | float = 0.0
 ) -> np.ndarray:
-    """The change of the values that are not known which makes matrices @ values + forces vanish."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.linalg import spsolve
+    """The change of the solver's free values which makes matrices @ values + forces vanish."""
+    by_element = np.einsum("eaa->ea", matrices), np.einsum("eab,eb->ea", matrices, values[dofs]) + forces
+    diagonal, residual = (np.bincount(dofs.ravel(), own.ravel(), len(values)) for own in by_element)
+    found = solver.solve(matrices, -residual, 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0)))
+    return np.full(len(values), np.nan) if found is None else found
 
-    free, size = np.flatnonzero(~prescribed), len(values)
-    correction = np.zeros(size)
-    if len(free):
-        residual = np.bincount(dofs.ravel(), (np.einsum("eab,eb->ea", matrices, values[dofs]) + forces).ravel(), size)
-        rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
-        matrix = coo_array((matrices.ravel(), (rows.ravel(), columns.ravel())), (size, size)).tocsr()[free][:, free]
-        correction[free] = spsolve(matrix.tocsc(), -residual[free])
-    return correction
+
+def _solver(active: ActiveModel, elements: np.ndarray, dofs: np.ndarray, prescribed: np.ndarray) -> LinearSolver:
+    centres = active.grid.stress_points[elements].mean(axis=1)
+    return LinearSolver(centres, np.ascontiguousarray(dofs), ~prescribed, parallel=False, keeps=False)

@@ -2,9 +2,8 @@
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from meshes.components import components
 from meshes.geometry.faces import Face, union
 from meshes.geometry.frame import Frame
 from meshes.geometry.planar import cross, dot, length, nearest_on_segment
@@ -88,8 +87,8 @@ def _slit(bank: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, float] | Non
 def _check_contact(faces: list[Face], frame: Frame) -> None:
     owners = {side: index for index, face in enumerate(faces) for side in face.sides}
     links = np.array([(index, owners.get(side[::-1], index)) for side, index in owners.items()])
-    count, parts = connected_components(coo_array((np.ones(len(links)), tuple(links.T))), directed=False)
-    if count == 1:
+    parts = components(len(faces), *links.T)
+    if not parts.any():
         return
     areas = np.bincount(parts, [face.shape.area for face in faces])
     loose = [face for face, part in zip(faces, parts, strict=True) if part == areas.argmin()]

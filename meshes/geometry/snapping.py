@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from meshes.components import components
 from meshes.geometry.frame import ROUNDING, tolerance_of
 from meshes.geometry.planar import length, nearest_on_segment, place, sides, signed_areas
 from meshes.mesh import Mesh
@@ -124,10 +125,7 @@ def _agreed(values: np.ndarray, links: np.ndarray, votes: np.ndarray, reach: flo
     uneven = links[agreed[links[:, 0]] != agreed[links[:, 1]], 0]
     if not len(uneven):
         return agreed
-    from scipy.sparse import coo_array  # most drawings never need it, and reading a case should be quick
-    from scipy.sparse.csgraph import connected_components
-
-    groups = connected_components(coo_array((np.ones(len(links)), tuple(links.T)), (len(values),) * 2), False)[1]
+    groups = components(len(values), *links.T)
     for group in np.unique(groups[uneven]):
         members = np.flatnonzero(groups == group)
         own, which = np.unique(agreed[members], return_inverse=True)

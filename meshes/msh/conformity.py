@@ -2,9 +2,8 @@
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from meshes.components import components
 from meshes.geometry.planar import length, place, sides, signed_areas
 from meshes.mesh import Mesh, MeshError
 
@@ -72,9 +71,9 @@ def _check_seams(mesh: Mesh, boundary: np.ndarray) -> None:
 
 
 def _check_one_body(mesh: Mesh, side_numbers: np.ndarray) -> None:
-    incidence = coo_array((np.ones(len(side_numbers)), (np.arange(len(side_numbers)) // 3, side_numbers))).tocsr()
-    count, parts = connected_components(incidence @ incidence.T, directed=False)
-    if count > 1:
+    count, elements = len(side_numbers) // 3, np.arange(len(side_numbers)) // 3
+    parts = components(count + side_numbers.max() + 1, elements, count + side_numbers)[:count]
+    if parts.any():
         element = int((parts == np.bincount(parts).argmin()).argmax())
         raise MeshError(
             f"The soil of {_region(mesh, element)} around {_centre(mesh, element)} shares no side with the rest. "

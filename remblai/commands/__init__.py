@@ -89,7 +89,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name may hold letters that the console lacks
-    gc.set_threshold(100_000)  # imports make objects by the hundred thousand, and hardly any garbage
+    gc.set_threshold(1_000_000)  # imports make objects by the hundred thousand, and hardly any garbage
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solver's cores
     atexit.register(gc.freeze)  # nor need they be searched for garbage on the way out
     try:

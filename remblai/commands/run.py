@@ -21,12 +21,15 @@ def run(
     laws: LawOption = None,
 ) -> None:
     """Run a case and write its results and report."""
+    from constitutive.compiled import start_without_scipy
     from remblai.io.results.checks import list_checks, verdict_of, verdict_text
     from remblai.io.results.safety import below_one
     from remblai.io.results.settlement import closing_lines
     from remblai.io.results.warnings import gathered
 
     loaded = remblai.load(case, overrides)
+
+    start_without_scipy()
     folder = out or Path("results") / loaded.name
     results = remblai.run(loaded, folder, resume=resume, report=not no_report, progress=True)
     _show_readings(loaded, results.summary["stages"])

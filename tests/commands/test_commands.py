@@ -125,6 +125,23 @@ def test_help_loads_nothing_heavy():
     assert imported.isdisjoint({"numpy", "pydantic", "numba"})
 
 
+def test_a_run_loads_no_linear_algebra_but_may_later(tmp_path):
+    (tmp_path / "case.toml").write_text(COLUMN)
+    program = f"""
+import sys
+from remblai.commands import main
+try:
+    main(["run", {str(tmp_path / "case.toml")!r}, "--no-report", "--out", {str(tmp_path / "out")!r}])
+except SystemExit as stop:
+    assert not stop.code
+assert not {{"scipy.linalg", "scipy.sparse", "matplotlib"}} & set(sys.modules)
+import numba, numpy
+print(numba.njit(lambda a: numpy.linalg.inv(a @ a))(2 * numpy.eye(1))[0, 0])
+"""
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=ROOT)
+    assert result.stdout.split()[-1:] == ["0.25"], result.stderr
+
+
 def test_every_public_name_exists():
     assert all(callable(getattr(remblai, name)) for name in remblai.__all__)
 
