@@ -167,7 +167,7 @@ def _gather(typing: Any, table: Any, index: Any, columns: Any) -> Any:
     return _Vector(types.float64)(table, index, columns), code
 
 
-@overload(operator.getitem, jit_options={"forceinline": True, "_nrt": False})
+@overload(operator.getitem, jit_options={"forceinline": True})
 def _by_rows(table, index):  # type: ignore[no-untyped-def]  # Numba wants the same signature as its lambdas have
     if isinstance(table, types.Array) and table.dtype == types.float64:
         if isinstance(index, _Rows) and table.ndim == 1:

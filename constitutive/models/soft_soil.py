@@ -25,7 +25,7 @@ from constitutive.return_mapping.cam_clay_family import (
 )
 from constitutive.return_mapping.capped_coulomb import caps_through, update_capped
 from constitutive.return_mapping.coulomb_surface import check_strength, strength_columns
-from constitutive.tensors import invariants
+from constitutive.tensors import ISOTROPIC, invariants
 from constitutive.undrained_shear import shear_undrained
 
 _CLEARANCE = 1.02  # of the cap's top over the failure line; at the top itself the cap cannot harden
@@ -134,7 +134,7 @@ class SoftSoil(PreconsolidatedLaw):
         update_capped(parameters, increment, response)
 
     def moduli(self, parameters: np.ndarray, stress: np.ndarray, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        bulk = np.maximum(stress[:, :3].mean(axis=1) + self.origin, self.pressure_floor) / self.kappa_star
+        bulk = np.maximum(stress @ ISOTROPIC / 3 + self.origin, self.pressure_floor) / self.kappa_star
         return bulk, bulk * shear_over_bulk(self.nu)
 
     def virgin_modulus(

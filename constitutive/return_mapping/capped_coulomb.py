@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from constitutive.compiled import inlined_kernel, kernel
+from constitutive.compiled import inlined_kernel, inner_kernel, kernel
 from constitutive.law import Increment, Response, Status, store_stress, store_tangent
 from constitutive.return_mapping.cam_clay_family import (
     BRACKET_TOLERANCE,
+    LARGEST_EXPONENT,
     LEAST_PRESSURE,
     YIELD_TOLERANCE,
     Elasticity,
@@ -56,7 +57,7 @@ class _Trial(NamedTuple):
     f: float  # the cap's yield function
 
 
-@kernel
+@inner_kernel
 def update_capped(parameters: np.ndarray, increment: Increment, response: Response) -> None:
     for i in range(len(parameters)):
         soil = parameters[i]
@@ -148,22 +149,24 @@ def _plastic_strain(soil: np.record, start: _Start, w: float) -> tuple[float, fl
     if soil.mu == 0.0:
         return soil.plastic_slope * (w - start.log_pc), soil.plastic_slope
     beta = soil.plastic_slope / soil.mu
-    log_mean, mean_slope = _log_mean_over_end(beta * (w - start.log_size))
-    x = beta * (w - start.log_pc) + start.log_time + log_mean
-    softplus = max(x, 0.0) + math.log1p(math.exp(-abs(x)))
-    return soil.mu * softplus, soil.plastic_slope * math.exp(x - softplus) * (1.0 + mean_slope)
+    mean, mean_slope = _mean_over_end(beta * (w - start.log_size))
+    x = beta * (w - start.log_pc) + start.log_time
+    rate = mean * math.exp(min(x, LARGEST_EXPONENT))
+    creep = math.log1p(rate) + max(x - LARGEST_EXPONENT, 0.0)
+    return soil.mu * creep, soil.plastic_slope * rate / (1.0 + rate) * (1.0 + mean_slope)
 
 
-@kernel
-def _log_mean_over_end(rise: float) -> tuple[float, float]:
-    """The mean of a rate whose logarithm rises steadily by `rise`, over its end value: the logarithm, and its slope.
+@inlined_kernel
+def _mean_over_end(rise: float) -> tuple[float, float]:
+    """The mean of a rate whose logarithm rises steadily by `rise`, over its end value, and the slope of its logarithm.
 
     Exact for constant stress and for a constant rate of strain. A falling stress falls early in the step, so there
     the mean is kept within twice the end value.
     """
     if rise > 1e-4:
-        return math.log(-math.expm1(-rise) / rise), 1.0 / math.expm1(min(rise, 600.0)) - 1.0 / rise
-    return math.log((2.0 - 2.0 * rise) / (2.0 - rise)), 1.0 / (2.0 - rise) - 1.0 / (1.0 - rise)
+        gained = -math.expm1(-rise)
+        return gained / rise, (1.0 - gained) / gained - 1.0 / rise
+    return (2.0 - 2.0 * rise) / (2.0 - rise), 1.0 / (2.0 - rise) - 1.0 / (1.0 - rise)
 
 
 @inlined_kernel

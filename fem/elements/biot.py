@@ -14,7 +14,7 @@ from constitutive.compiled import inlined_kernel, inner_kernel, kernel
 from constitutive.lanes import Lanes, load, store
 from constitutive.law import Response
 from constitutive.tensors import ISOTROPIC, Vector, combine, hooke, row
-from fem.elements.kinematics import Element, Kinematics
+from fem.elements.kinematics import Element, Kinematics, sizes
 from fem.elements.pore_water import BY_HEAD, BY_LEVEL, BY_VOLUME, VALUE, PoreWater
 
 
@@ -46,33 +46,33 @@ def element_residuals(
     size: np.ndarray,
 ) -> None:
     """R has each element's ux, then its uy, then its heads. `size` is that of the terms that each is the sum of."""
-    nodes, count, basis = shape.nodes, len(shape.weights), at.basis
+    (nodes, functions, count), basis = sizes(shape), at.basis
     for e in range(len(R)):
-        for a in range(R.shape[1]):
-            R[e, a] = size[e, a] = 0.0
-        for i in range(e * count, (e + 1) * count):
-            dV, dV0 = at.volume[i], past.first_volume[i]
-            sxx, syy, szz, sxy = row(stress, i)
-            p, gamma = water.pressure[i, VALUE], water.weight[i, VALUE]
-            # R_u = -integral of B^T (sigma' + m p) dV + integral of N gamma j dV0          eq. 6
-            for a in range(nodes):
+        # R_u = -integral of B^T (sigma' + m p) dV + integral of N gamma j dV0          eq. 6
+        for a in range(nodes):
+            R_x = R_y = size_x = size_y = 0.0
+            for q in range(count):
+                i = e * count + q
+                dV, dV0, (sxx, syy, szz, sxy) = at.volume[i], past.first_volume[i], row(stress, i)
+                p, gamma = water.pressure[i, VALUE], water.weight[i, VALUE]
                 dN_dx, dN_dy, N = basis[i, 0, a], basis[i, 1, a], basis[i, 2, a]
                 N_r = N * at.per_radius[i]
                 f_x, f_y = (sxx * dN_dx + sxy * dN_dy + szz * N_r) * dV, (sxy * dN_dx + syy * dN_dy) * dV
-                R[e, a] -= f_x + p * (dN_dx + N_r) * dV
-                R[e, nodes + a] -= f_y + p * dN_dy * dV - N * gamma * dV0
-                size[e, a] += abs(f_x)
-                size[e, nodes + a] += abs(f_y)
-            if R.shape[1] == 2 * nodes:
-                continue
-            # R_h = integral of N (theta - theta* + dt s) dV0 - integral of grad N . q dt dV          eq. 7
-            flow_x, flow_y = _flow(at, water, past, dt, i)
-            gained = water.content[i, VALUE] - past.content[i] + dt * water.sink[i, VALUE]
-            for a in range(nodes, basis.shape[2]):
-                dN_dx, dN_dy, N = basis[i, 0, a], basis[i, 1, a], basis[i, 2, a]
-                passed, kept = (flow_x * dN_dx + flow_y * dN_dy) * dV, N * gained * dV0
-                R[e, nodes + a] += passed + kept
-                size[e, nodes + a] += abs(passed) + abs(kept)
+                R_x -= f_x + p * (dN_dx + N_r) * dV
+                R_y -= f_y + p * dN_dy * dV - N * gamma * dV0
+                size_x, size_y = size_x + abs(f_x), size_y + abs(f_y)
+            R[e, a], R[e, nodes + a], size[e, a], size[e, nodes + a] = R_x, R_y, size_x, size_y
+        # R_h = integral of N (theta - theta* + dt s) dV0 - integral of grad N . q dt dV          eq. 7
+        for a in range(nodes, functions if R.shape[1] > 2 * nodes else nodes):
+            R_h = size_h = 0.0
+            for q in range(count):
+                i = e * count + q
+                flow_x, flow_y = _flow(at, water, past, dt, i)
+                gained = water.content[i, VALUE] - past.content[i] + dt * water.sink[i, VALUE]
+                passed = (flow_x * basis[i, 0, a] + flow_y * basis[i, 1, a]) * at.volume[i]
+                kept = basis[i, 2, a] * gained * past.first_volume[i]
+                R_h, size_h = R_h + passed + kept, size_h + abs(passed) + abs(kept)
+            R[e, nodes + a], size[e, nodes + a] = R_h, size_h
 
 
 @inlined_kernel
@@ -98,17 +98,17 @@ def element_matrices(
 
     Each lane of a vector works on an element of its own.
     """
-    count, size, n = len(shape.weights), out.shape[1], lanes.DOUBLES
-    D, B, K = _vectors(3 * 81), _vectors(9 * at.basis.shape[2]), _vectors(size * size)
+    (nodes, functions, count), size, n = sizes(shape), out.shape[1], lanes.DOUBLES
+    D, B, K = _vectors(3 * 81), _vectors(9 * functions), _vectors(size * size)
     for e in range(0, len(out), n):
         for first in range(0, count, 3):  # three points at a time, of an element's 3 or 12
             for q in range(3):
                 i = lanes.rows(e * count + first + q, count, (len(out) - 1) * count + first + q)
                 _derivative(shape.large_strain, at, law, water, past, weights, i, D[81 * n * q :])
-                for f in range(at.basis.shape[2]):
+                for f in range(functions):
                     for k in range(3):
                         store(B, (9 * f + 3 * q + k) * n, at.basis[i, k, f])
-            _add_products(shape.nodes, size, B, D, first > 0, K)
+            _add_products(nodes, size, B, D, first > 0, K)
         for lane in range(min(n, len(out) - e)):
             matrix = out[e + lane].reshape(size * size)
             for entry in range(size * size):

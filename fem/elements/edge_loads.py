@@ -35,6 +35,10 @@ class EdgeLoads(ElementGroup):
         self._N = triangle.values(order, at)[:, triangle.side_nodes(order)[0]]
         self._dN = triangle.gradients(order, at)[:, 0, triangle.side_nodes(order)[0]]
         self._N_h = triangle.values(order - 1, at)[:, triangle.side_nodes(order - 1)[0]]
+        self._by_axis = np.stack([self._nodes, self._nodes + grid.node_count])
+        self._to_points, drawn = np.stack([self._dN.T, self._N.T])[:, None], grid.points[self._nodes].transpose(2, 0, 1)
+        self._drawn = (drawn - drawn[..., :1]) @ self._to_points  # (slope or place, axis, edges, points)
+        self._drawn[1] += drawn[..., :1]
         # At the points along each edge; `_run` and `_rise` are its tangent, and `_ring` its weight of integration.
         self._applied, self._pond, self._ponded, self._under_water = np.zeros((4, len(self.edges), len(at)))
         self._pressure, self._run, self._rise, self._ring = np.zeros((4, len(self.edges), len(at)))
@@ -60,7 +64,7 @@ class EdgeLoads(ElementGroup):
         if self._shape.large_strain:
             self._measure(unknowns)
         push = self._pressure * self._ring
-        return Residuals(np.hstack([(push * self._rise) @ self._N, -(push * self._run) @ self._N]))
+        return Residuals(np.concatenate([(push * self._rise) @ self._N, -(push * self._run) @ self._N], axis=1))
 
     def tangents(self, damping: float) -> np.ndarray | None:
         if not self._shape.large_strain:
@@ -79,21 +83,20 @@ class EdgeLoads(ElementGroup):
         patterns = [np.kron([block], own) for block, own in zip(blocks, (turned, *[spread] * 4), strict=True)]
         return np.concatenate(patterns).reshape(5 * len(self._N), -1)
 
+    @cached_property
+    def _to_ends(self) -> np.ndarray:
+        return np.linalg.pinv(self._linear).T
+
     def pressures(self) -> EdgePressures:
-        to_ends = np.linalg.pinv(self._linear).T
+        to_ends = self._to_ends
         return EdgePressures(
             self._nodes[:, [0, -1]], self._pressure @ to_ends, (self._pressure - self._applied) @ to_ends
         )
 
     def _measure(self, unknowns: np.ndarray) -> None:
-        drawn = self._grid.points[self._nodes]
-        local = drawn - drawn[:, :1]
-        if self._shape.large_strain:
-            local = local + self._grid.displacement(unknowns)[self._nodes]
-        x, y = local[..., 0], local[..., 1]
-        self._run, self._rise = x @ self._dN.T, y @ self._dN.T
-        radius = x @ self._N.T + drawn[:, :1, 0]
-        self._ring = self._weights * (2 * np.pi * radius if self._shape.axisymmetric else 1.0)
-        standing = self._pond - self._water_weight * (y @ self._N.T + drawn[:, :1, 1])
+        at_points = self._drawn + unknowns[self._by_axis] @ self._to_points if self._shape.large_strain else self._drawn
+        (self._run, self._rise), (radius, level) = at_points
+        self._ring = self._weights * (2 * np.pi * radius) if self._shape.axisymmetric else self._weights
+        standing = self._pond - self._water_weight * level
         self._under_water = self._ponded * (standing >= 0)
         self._pressure = self._applied + self._under_water * standing

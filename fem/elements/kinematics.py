@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from constitutive.compiled import inner_kernel, kernel
+from constitutive.compiled import inlined_kernel, inner_kernel, kernel
 from fem.model import triangle
 
 
@@ -24,6 +24,13 @@ class Element(NamedTuple):
     nodes: int
     axisymmetric: bool
     large_strain: bool
+    lengths: tuple[tuple[int, ...], ...]  # for `sizes`
+
+
+@inlined_kernel
+def sizes(shape: Element) -> tuple[int, int, int]:
+    """Its nodes, functions and stress points. The compiler knows the length of a tuple, and unrolls loops over it."""
+    return len(shape.lengths[0]), len(shape.lengths[0]) + len(shape.lengths[1]), len(shape.lengths[2])
 
 
 class Nodal(NamedTuple):
@@ -57,7 +64,8 @@ def element(order: int, axisymmetric: bool, large_strain: bool) -> Element:
     at, weights = triangle.quadrature(order)
     values = np.hstack([triangle.values(order, at), triangle.values(order - 1, at)])
     gradients = np.concatenate([triangle.gradients(order, at), triangle.gradients(order - 1, at)], axis=2)
-    return Element(values, gradients, weights, len(triangle.nodes(order)), axisymmetric, large_strain)
+    lengths = tuple((0,) * len(own) for own in (triangle.nodes(order), triangle.nodes(order - 1), weights))
+    return Element(values, gradients, weights, len(lengths[0]), axisymmetric, large_strain, lengths)
 
 
 def shape_of(shape: Element, dofs: np.ndarray, drawn: np.ndarray, unknowns: np.ndarray) -> Kinematics:
@@ -70,13 +78,14 @@ def shape_of(shape: Element, dofs: np.ndarray, drawn: np.ndarray, unknowns: np.n
 @kernel
 def measure(shape: Element, dofs: np.ndarray, nodal: Nodal, out: Kinematics) -> None:
     """Gradients and volumes: on the present shape in large strain, else on the drawn one."""
-    nodes, count, drawn, basis, gradients = shape.nodes, len(shape.weights), nodal.drawn, out.basis, shape.gradients
+    (nodes, functions, count), drawn, basis, gradients = sizes(shape), nodal.drawn, out.basis, shape.gradients
     moved, x, y = 1.0 if shape.large_strain else 0.0, np.empty(nodes), np.empty(nodes)
     for e in range(len(dofs)):
         origin = dofs[e, 0]
         for a in range(nodes):
-            x[a] = drawn[dofs[e, a], 0] - drawn[origin, 0] + moved * nodal.unknowns[dofs[e, a]]
-            y[a] = drawn[dofs[e, a], 1] - drawn[origin, 1] + moved * nodal.unknowns[dofs[e, nodes + a]]
+            node = np.uint64(dofs[e, a])
+            x[a] = drawn[node, 0] - drawn[origin, 0] + moved * nodal.unknowns[node]
+            y[a] = drawn[node, 1] - drawn[origin, 1] + moved * nodal.unknowns[np.uint64(dofs[e, nodes + a])]
         for q in range(count):
             i = e * count + q
             x_r = x_s = y_r = y_s = radius = level = 0.0
@@ -86,7 +95,7 @@ def measure(shape: Element, dofs: np.ndarray, nodal: Nodal, out: Kinematics) -> 
                 radius, level = radius + shape.values[q, a] * x[a], level + shape.values[q, a] * y[a]
             area, radius = x_r * y_s - x_s * y_r, radius + drawn[origin, 0]
             inverse = 1.0 / area
-            for a in range(basis.shape[2]):
+            for a in range(functions):
                 basis[i, 0, a] = (y_s * gradients[q, 0, a] - y_r * gradients[q, 1, a]) * inverse
                 basis[i, 1, a] = (x_r * gradients[q, 1, a] - x_s * gradients[q, 0, a]) * inverse
                 basis[i, 2, a] = shape.values[q, a]
@@ -98,7 +107,7 @@ def measure(shape: Element, dofs: np.ndarray, nodal: Nodal, out: Kinematics) -> 
 @inner_kernel
 def deform(shape: Element, dofs: np.ndarray, nodal: Nodal, stress: np.ndarray, out: Kinematics) -> None:
     """Strain increments, and the old stress turned with the soil."""
-    nodes, count, basis, change = shape.nodes, len(shape.weights), out.basis, nodal.change
+    (nodes, _, count), basis, change = sizes(shape), out.basis, nodal.change
     for i in range(len(basis)):
         e = i // count
         xx = xy = yx = yy = hoop = 0.0
@@ -123,22 +132,19 @@ def deform(shape: Element, dofs: np.ndarray, nodal: Nodal, stress: np.ndarray, o
             cos2, sin2 = cos * cos - sin * sin, 2.0 * sin * cos
         centre, half, shear = 0.5 * (stress[i, 0] + stress[i, 1]), 0.5 * (stress[i, 0] - stress[i, 1]), stress[i, 3]
         half, shear = half * cos2 - shear * sin2, half * sin2 + shear * cos2
-        for k, value in enumerate((xx, xy, yx, yy, hoop)):
-            out.gradient[i, k] = value
-        for k, value in enumerate((-xx, -yy, -hoop, -xy - yx)):
-            out.strain[i, k] = value
-        for k, value in enumerate((centre + half, centre - half, stress[i, 2], shear)):
-            out.rotated[i, k] = value
+        set_row(out.gradient, i, (xx, xy, yx, yy, hoop))
+        set_row(out.strain, i, (-xx, -yy, -hoop, -xy - yx))
+        set_row(out.rotated, i, (centre + half, centre - half, stress[i, 2], shear))
 
 
-@kernel
+@inner_kernel
 def interpolate_heads(shape: Element, dofs: np.ndarray, nodal: Nodal, out: Kinematics) -> None:
-    nodes, count, basis = shape.nodes, len(shape.weights), out.basis
+    (nodes, functions, count), basis = sizes(shape), out.basis
     for i in range(len(basis)):
         head = driving_x = driving_y = rising_x = rising_y = 0.0
         # Differences from one node keep a high head from drowning a small gradient in rounding.
         first = dofs[i // count, 2 * nodes]
-        for a in range(nodes + 1, basis.shape[2]):
+        for a in range(nodes + 1, functions):
             dof = np.uint64(dofs[i // count, nodes + a])
             driving, rising = nodal.driving[dof] - nodal.driving[first], nodal.rising[dof] - nodal.rising[first]
             head += basis[i, 2, a] * (nodal.unknowns[dof] - nodal.unknowns[first])
@@ -147,6 +153,13 @@ def interpolate_heads(shape: Element, dofs: np.ndarray, nodal: Nodal, out: Kinem
         out.head[i] = nodal.unknowns[first] + head
         out.driving[i, 0], out.driving[i, 1] = driving_x, driving_y
         out.rising[i, 0], out.rising[i, 1] = rising_x, rising_y
+
+
+@inlined_kernel
+def set_row(table: np.ndarray, i: int, values: tuple[float, ...]) -> None:
+    table[i, 0], table[i, 1], table[i, 2], table[i, 3] = values[:4]
+    if len(values) > 4:
+        table[i, 4] = values[-1]
 
 
 def shear_strain(strain: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from constitutive.compiled import inner_kernel, kernel
+from constitutive.compiled import inlined_kernel, inner_kernel, kernel
 
 VALUE, BY_HEAD, BY_LEVEL, BY_VOLUME = range(4)
 
@@ -63,7 +63,7 @@ class Place(NamedTuple):
     large_strain: bool
 
 
-@kernel
+@inner_kernel
 def saturated(pores: np.ndarray, place: Place, out: PoreWater) -> None:
     water, moved = place.water_weight, 1.0 if place.large_strain else 0.0
     for i in range(len(pores)):
@@ -108,7 +108,6 @@ def _below_table(steady: float, band: float) -> tuple[float, float, float]:
     return (steady + band) ** 2 / (4.0 * band), (steady + band) / (2.0 * band), 0.5 / band
 
 
-@inner_kernel
+@inlined_kernel
 def store(quantity: np.ndarray, i: int, values: tuple[float, float, float, float]) -> None:
-    for k in range(4):
-        quantity[i, k] = values[k]
+    quantity[i, 0], quantity[i, 1], quantity[i, 2], quantity[i, 3] = values

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from constitutive.compiled import kernel
+from constitutive.compiled import inner_kernel
 from constitutive.law import Increment, Law, Response, Status
 from constitutive.soil import Soil
 from fem import threads
@@ -51,6 +51,7 @@ class Share(NamedTuple):
     water: PoreWater
     past: Past
     response: Response
+    responses: list[Response]  # by batch
 
 
 class _Forecast(NamedTuple):
@@ -97,7 +98,8 @@ class Skeleton(ElementGroup):
         self._scheme, self._start = Scheme(), state.unknowns
         self._values, self._sizes = np.zeros((2, *self.dofs.shape))
         self._matrices = np.zeros((*self.dofs.shape, self.dofs.shape[1]))
-        self._damping, self._forecast = np.zeros(points), self._outcome()
+        self._damping = np.zeros(points)
+        self._forecast = _Forecast(np.zeros((points, 4)), np.zeros((points, 4)), np.zeros((points, 5, 4)))
         self._refresh_moduli()
 
     def gather(self, by_element: np.ndarray) -> np.ndarray:
@@ -119,7 +121,7 @@ class Skeleton(ElementGroup):
             element_residuals(self.shape, share.at, share.response.stress, share.water, share.past, time, *out)
 
         threads.each(work, self.shares)
-        if self.at.volume.min() > 0 and self.response.status.min() > Status.NO_SOLUTION:
+        if self.at.volume.min() > 0 and self.response.status.min() > Status.NO_SOLUTION.value:
             return Residuals(self._values, self._sizes)
         return None
 
@@ -130,11 +132,12 @@ class Skeleton(ElementGroup):
             element_matrices(self.shape, share.at, share.response, share.water, share.past, weights, out)
 
         threads.each(work, self.shares)
-        self._forecast = _Forecast(*(part.copy() for part in self._outcome()))
+        np.subtract(self.response.stress, self.at.rotated, self._forecast.gained)
+        self._forecast.strain[:], self._forecast.tangent[:] = self.at.strain, self.response.tangent
         return self._matrices
 
     def review_tangents(self) -> None:
-        _damp_surprises(self._forecast, self._outcome(), self.past.shear, self._damping)
+        _damp_surprises(self._forecast, self.at.strain, self.at.rotated, self.response, self.past.shear, self._damping)
 
     def commit(self) -> None:
         state, elements = self.state, self.elements
@@ -168,17 +171,14 @@ class Skeleton(ElementGroup):
 
     def _integrate_stress(self, share: Share) -> None:
         self.suction[share.points, 1] = share.water.suction[:, VALUE]
-        for _, law, parameters, points, _ in share.batches:
+        for (_, law, parameters, points, _), response in zip(share.batches, share.responses, strict=True):
             state = self.internal[points]
             if law.tensor_states and self.shape.large_strain:  # eq. 10
                 gradient = self.at.gradient[points]
                 state = law.rotated_state(state, 2.0 * np.arctan(0.25 * (gradient[:, 2] - gradient[:, 1])))
             arrays = self.at.rotated[points], state, self.at.strain[points], self.suction[points]
             increment = Increment(*arrays, float(self._scheme.time), self.shape.large_strain)
-            law.update(parameters, increment, part_of(self.response, points))
-
-    def _outcome(self) -> _Forecast:
-        return _Forecast(self.response.stress - self.at.rotated, self.at.strain, self.response.tangent)
+            law.update(parameters, increment, response)
 
     def _share(self, part: list[tuple[Soil, np.ndarray]], laws: LawChoice) -> Share:
         first = last = self.shares[-1].rows.stop if self.shares else 0
@@ -191,7 +191,8 @@ class Skeleton(ElementGroup):
         points = slice(first * self.per_element, last * self.per_element)
         at, water = part_of(self.at, points), part_of(self.water, points)
         past, response = part_of(self.past, points), part_of(self.response, points)
-        return Share(slice(first, last), points, batches, at, water, past, response)
+        responses = [part_of(self.response, batch.points) for batch in batches]
+        return Share(slice(first, last), points, batches, at, water, past, response, responses)
 
     def _refresh_moduli(self) -> None:
         for _, law, parameters, points, _ in self.batches:
@@ -203,16 +204,18 @@ def part_of(arrays: Arrays, points: slice) -> Arrays:
     return type(arrays)(*(array[points] for array in arrays))
 
 
-@kernel
-def _damp_surprises(before: _Forecast, after: _Forecast, shear: np.ndarray, damping: np.ndarray) -> None:
+@inner_kernel
+def _damp_surprises(
+    before: _Forecast, strain: np.ndarray, rotated: np.ndarray, after: Response, shear: np.ndarray, damping: np.ndarray
+) -> None:
     """Damps each stress point by how far it missed the tangent's forecast, as a share of the elastic change."""
     for i in range(len(damping)):
         missed = strained = 0.0
         for j in range(4):
-            miss = after.gained[i, j] - before.gained[i, j]
+            miss = after.stress[i, j] - rotated[i, j] - before.gained[i, j]
             for k in range(4):
-                miss -= before.tangent[i, k, j] * (after.strain[i, k] - before.strain[i, k])
-            missed, strained = missed + miss**2, strained + (after.strain[i, j] - before.strain[i, j]) ** 2
+                miss -= before.tangent[i, k, j] * (strain[i, k] - before.strain[i, k])
+            missed, strained = missed + miss**2, strained + (strain[i, j] - before.strain[i, j]) ** 2
         surprise = min(np.sqrt(missed / (strained + 1e-60)) / (2.0 * shear[i]), 1.0)
         damping[i] = _POINT_DAMPING * max(damping[i], surprise)
 

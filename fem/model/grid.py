@@ -146,6 +146,13 @@ class Grid:
         return np.bincount(self.edges[elements].ravel(), minlength=self.edge_count)
 
     @cached_property
+    def side_lines(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """(3, elements): each side's length; and by axis, its inward unit normal and its start."""
+        run, rise = self.side_vectors.T.copy()
+        lengths = np.hypot(run, rise)
+        return lengths, np.stack([-rise, run]) / lengths, self.points[self.nodes[:, :3]].T.copy()
+
+    @cached_property
     def side_vectors(self) -> np.ndarray:
         """(elements, 3, 2): each side as drawn, from its start to its end."""
         return self.mesh.points[self.side_ends[..., 1]] - self.mesh.points[self.side_ends[..., 0]]

@@ -1,5 +1,6 @@
 """All that acts on the soil at one moment. Between two such moments, everything changes linearly."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,5 +32,8 @@ class Loads(NamedTuple):
         """The heads that nature keeps up, such as a sloping water level. Only what is above them flows."""
         return self.artesian if has_seepage else self.steady
 
-    def towards(self, end: "Loads", share: float) -> "Loads":
-        return Loads(*(first + share * (last - first) for first, last in zip(self, end, strict=True)))
+    def towards(self, end: "Loads") -> Callable[[float], "Loads"]:
+        """Gives the loads at a share of the way. Those that do not change are shared, not copied."""
+        changes = {name: last - first for name, first, last in zip(self._fields, self, end, strict=True)}
+        changing = [(name, getattr(self, name), change) for name, change in changes.items() if np.any(change)]
+        return lambda share: self._replace(**{name: first + share * change for name, first, change in changing})

@@ -50,7 +50,7 @@ def quadrature(order: int) -> tuple[np.ndarray, np.ndarray]:
 
 def from_stress_points(order: int, at: np.ndarray) -> np.ndarray:
     """(points, stress points): evaluates the polynomial that best fits values at the stress points."""
-    return _monomials(order - 1, at) @ np.linalg.pinv(_monomials(order - 1, quadrature(order)[0]))
+    return _monomials(order - 1, at) @ _best_fit(order)
 
 
 @cache
@@ -71,11 +71,22 @@ def quadratic_cells(order: int) -> np.ndarray:
 
 
 @cache
+def _best_fit(order: int) -> np.ndarray:
+    return np.linalg.pinv(_monomials(order - 1, quadrature(order)[0]))
+
+
+@cache
 def _coefficients(order: int) -> np.ndarray:
     return np.linalg.inv(_monomials(order, nodes(order)))
 
 
 def _monomials(order: int, at: np.ndarray, by: tuple[int, int] = (0, 0)) -> np.ndarray:
+    factor, of_x, of_y = _terms(order, by)
+    return factor * ((at[:, :1] - 1 / 3) ** of_x * (at[:, 1:] - 1 / 3) ** of_y)
+
+
+@cache
+def _terms(order: int, by: tuple[int, int]) -> tuple[np.ndarray, ...]:
+    """The factor and the two powers of each monomial, or of its derivative."""
     powers = np.array([(i, j) for i in range(order + 1) for j in range(order + 1 - i)])
-    factor = np.where(by, powers, 1).prod(axis=1)
-    return factor * ((at[:, None, :] - 1 / 3) ** np.maximum(powers - by, 0)).prod(axis=-1)
+    return np.where(by, powers, 1).prod(axis=1), *np.maximum(powers - by, 0).T

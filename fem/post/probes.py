@@ -33,12 +33,11 @@ class _Cluster(NamedTuple):
 
 def locate(grid: Grid, point: tuple[float, float]) -> dict[int, np.ndarray]:
     """The elements that hold a point, the lowest first, each with the point's place in it."""
-    offsets, sides = point - grid.points[grid.nodes[:, :3]], grid.side_vectors
-    lengths = np.hypot(sides[..., 0], sides[..., 1])
-    inside = ((sides[..., 0] * offsets[..., 1] - sides[..., 1] * offsets[..., 0]) / lengths).min(axis=1)
-    bulge = 0.0 if grid.mesh.midsides is None else 0.25 * lengths.max(axis=1)
+    lengths, normals, origins = grid.side_lines
+    inside = np.minimum.reduce(normals[0] * (point[0] - origins[0]) + normals[1] * (point[1] - origins[1]))
+    bulge = 0.0 if grid.mesh.midsides is None else 0.25 * lengths.max(axis=0)
     found = {int(e): _place_in(grid, int(e), np.array(point)) for e in np.flatnonzero(inside >= -_REACH - bulge)}
-    missed = {e: -min(*place, 1 - place.sum()) * lengths[e].min() for e, place in found.items()}
+    missed = {e: -min(*place, 1 - place.sum()) * lengths[:, e].min() for e, place in found.items()}
     near = [e for e in found if missed[e] <= _REACH]
     return {e: found[e] for e in sorted(near, key=lambda e: (missed[e] > 1e-9, grid.stress_points[e, :, 1].mean()))}
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from constitutive.compiled import kernel
+from constitutive.compiled import inner_kernel
 from fem.elements.group import ElementGroup
 from fem.model.grid import Grid
 from fem.solvers.linear.solver import LinearSolver
@@ -109,7 +109,7 @@ class Assembler:
             group.commit()
 
 
-@kernel
+@inner_kernel
 def _add_matrices(rows: np.ndarray, columns: np.ndarray, own: np.ndarray, matrices: np.ndarray) -> None:
     for e in range(len(rows)):
         for a in range(columns.shape[1]):
@@ -117,8 +117,8 @@ def _add_matrices(rows: np.ndarray, columns: np.ndarray, own: np.ndarray, matric
                 matrices[rows[e], columns[e, a], columns[e, b]] += own[e, a, b]
 
 
-@kernel
+@inner_kernel
 def _scatter(dofs: np.ndarray, values: np.ndarray, total: np.ndarray) -> None:
     for e in range(len(dofs)):
         for a in range(dofs.shape[1]):
-            total[dofs[e, a]] += values[e, a]
+            total[np.uint64(dofs[e, a])] += values[e, a]

@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from constitutive.compiled import inner_kernel
 from constitutive.law import Status
+from constitutive.tensors import hooke, row
+from fem.elements.biot import Past
 from fem.elements.continuum import Continuum
 from fem.elements.kinematics import shear_strain
 
@@ -16,17 +19,24 @@ def stiffness_left(continuum: Continuum) -> float:
     """The work of the last increment of stress on its strain, over that of elastic soil (Bergan's parameter)."""
     if not continuum.response.status.any():
         return 1.0
-    strain, volume = continuum.at.strain, continuum.past.first_volume
-    elastic = volume @ (
-        continuum.past.bulk * strain[:, :3].sum(axis=1) ** 2 + 3 * continuum.past.shear * shear_strain(strain) ** 2
-    )
-    done = volume @ ((continuum.response.stress - continuum.at.rotated) * strain).sum(axis=1)
+    done, elastic = _works(continuum.at.strain, continuum.at.rotated, continuum.response.stress, continuum.past)
     return float(done / elastic) if elastic > 0 and np.isfinite(done) else 1.0
+
+
+@inner_kernel
+def _works(strain: np.ndarray, before: np.ndarray, after: np.ndarray, past: Past) -> tuple[float, float]:
+    done = elastic = 0.0
+    for i in range(len(strain)):
+        stress = hooke(past.bulk[i], past.shear[i], row(strain, i))
+        for k in range(4):
+            done += past.first_volume[i] * (after[i, k] - before[i, k]) * strain[i, k]
+            elastic += past.first_volume[i] * stress[k] * strain[i, k]
+    return done, elastic
 
 
 def is_mechanism(continuum: Continuum, stiffness: float, share: float = _MOST_OF_THE_SHEAR) -> bool:
     """Whether the last increment was soil sliding at its strength, rather than compressing, hardening or creeping."""
-    if not (continuum.response.status >= Status.SHEAR_FAILURE).any() or stiffness_left(continuum) >= stiffness:
+    if continuum.response.status.max() < Status.SHEAR_FAILURE.value or stiffness_left(continuum) >= stiffness:
         return False
     sheared = shear_strain(continuum.at.strain) * continuum.past.first_volume
     return bool(sheared[_at_strength(continuum)].sum() > share * sheared.sum())

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from constitutive.compiled import inner_kernel
+from constitutive.tensors import ISOTROPIC
 from fem.elements.continuum import Continuum
 from fem.elements.pore_water import BY_HEAD, VALUE
 
@@ -72,7 +73,7 @@ class Scales:
         stiffness = self._volume * modulus / self._spacing**2
         self.diagonal = self._to_nodes(stiffness, stored + flow_time * self._volume * outflow)
         self.unit = 1 / np.sqrt(np.where(self.diagonal > 0, self.diagonal, 1.0))
-        self.stress = max(float(np.abs(continuum.stress[:, :3]).mean()), _LEAST_STRESS)
+        self.stress = max(float((np.abs(continuum.stress) @ ISOTROPIC).mean()) / 3, _LEAST_STRESS)
         self._stored = self._to_nodes(0.0, stored)[self._head_rows]
 
     def force_size(self, forces: np.ndarray) -> float:

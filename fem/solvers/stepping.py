@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from constitutive.law import Status
+from constitutive.tensors import ISOTROPIC
 from fem.elements.group import Scheme
 from fem.model.loads import Loads
 from fem.model.problem import Settings
@@ -75,6 +76,8 @@ class Stepper:
         """`count` is told of the iterations as they are spent."""
         self._system, self._segment, self._count = system, segment, count
         self._settings = system.active.model.settings
+        self._loads_at = segment.start.towards(segment.end)
+        self._pushed = (segment.start.displacement != segment.end.displacement).any()
         self._newton = Newton(self._settings.tolerance)
         # The second-order scheme would carry a node that has just saturated on past saturation.
         self._second_order = not segment.given_steps and not system.continuum.nodal_waters
@@ -176,7 +179,7 @@ class Stepper:
         segment = self._segment
         scheme = self._history.scheme(size) if segment.duration > 0 else Scheme()
         share, now = min((self.position + size) / segment.span, 1.0), self._system.state.time
-        loads = segment.start.towards(segment.end, share)
+        loads = self._loads_at(share)
         if segment.timetable:
             loads = segment.timetable(loads, now, now + size * (segment.duration > 0), share)
         if (left := 1 - (self.position + size) / self._opening) > 1e-6:
@@ -221,10 +224,9 @@ class Stepper:
         In small strain, dilation or drainage may hold a slide back just as falsely.
         """
         system, grid = self._system, self._system.active.grid
-        pushed = (self._segment.start.displacement != self._segment.end.displacement).any()
         stiffness, most = _SLIDING[system.continuum.shape.large_strain]
         slid = np.abs(grid.displacement(trial.unknowns - system.state.unknowns)).max()
-        if pushed or not system.is_mechanism(stiffness, slid):
+        if self._pushed or not system.is_mechanism(stiffness, slid):
             # Small slips that the soil recovers from must not add up to a collapse over a long run.
             system.state.slid = max(system.state.slid - float(slid), 0.0)
             return False
@@ -269,11 +271,8 @@ class Stepper:
         continuum = self._system.continuum
         if not continuum.shape.large_strain:
             return math.inf
-        most = np.abs(
-            continuum.by_element(
-                continuum.at.strain[:, :3].sum(axis=1) * (continuum.response.status < Status.SHEAR_FAILURE)
-            ).mean(axis=1)
-        ).max()
+        compression = continuum.at.strain @ ISOTROPIC * (continuum.response.status < Status.SHEAR_FAILURE.value)
+        most = np.abs(continuum.by_element(compression) @ np.ones(continuum.per_element)).max() / continuum.per_element
         return 0.8 * _MOST_COMPRESSION * self._settings.step_scale / max(most, 1e-30)
 
     def _overshoot(self, trial: Trial) -> float:

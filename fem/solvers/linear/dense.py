@@ -56,14 +56,19 @@ def product(out: np.ndarray, base: Block, sign: float, left: Block, right: Block
 
 @inlined_kernel
 def row_times(out: np.ndarray, row: np.ndarray, matrix: np.ndarray, rows: int, columns: int) -> None:
+    """In the order of memory, as the factors of a large model are not in the cache."""
     for j in range(0, columns, lanes.width(out)):
-        even = odd = lanes.zeros(out)
-        for k in range(0, rows - 1, 2):
-            even = even + row[np.uint64(k)] * load(matrix, k * columns + j)
-            odd = odd + row[np.uint64(k + 1)] * load(matrix, (k + 1) * columns + j)
-        if rows % 2:
-            even = even + row[np.uint64(rows - 1)] * load(matrix, (rows - 1) * columns + j)
-        store(out, j, even + odd)
+        store(out, j, lanes.zeros(out))
+    for k in range(0, rows - 3, 4):
+        a, b, c, d = row[np.uint64(k)], row[np.uint64(k + 1)], row[np.uint64(k + 2)], row[np.uint64(k + 3)]
+        for j in range(0, columns, lanes.width(out)):
+            at = k * columns + j
+            upper = a * load(matrix, at) + b * load(matrix, at + columns)
+            lower = c * load(matrix, at + 2 * columns) + d * load(matrix, at + 3 * columns)
+            store(out, j, load(out, j) + (upper + lower))
+    for k in range(rows - rows % 4, rows):
+        for j in range(0, columns, lanes.width(out)):
+            store(out, j, load(out, j) + row[np.uint64(k)] * load(matrix, k * columns + j))
 
 
 @inner_kernel

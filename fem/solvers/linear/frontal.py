@@ -59,7 +59,7 @@ class Frontal:
         )
         wide, deep = int(widths.max()) + _SPARE + 1, int(tree.pivots.max()) + _SPARE
         self._workspaces = self._in_double = [
-            _Workspace(*map(lanes.aligned, (wide * wide, deep * deep, wide, wide)), np.empty(deep, np.int64))
+            _Workspace._make([*map(lanes.aligned, (wide * wide, deep * deep, wide, wide)), np.empty(deep, np.int64)])
             for _ in self._branches
         ]
 

@@ -13,6 +13,7 @@ _TOLERANCE = 1e-6  # on the scaled residual
 _LOOSEST = 1e-2  # that a caller may ask for in its place
 _SINGLE = 1e-4  # a tolerance that factors in single precision meet in an iteration or two
 _WITH_OLD_FACTORS = 6  # GMRES iterations that still cost less than factorising
+_DEAR = 40_000  # unknowns; with fewer, new factors in single precision cost less than those iterations
 _STALE = 4  # after so many, the next solve starts with new factors
 _WITH_NEW_FACTORS = 8  # more would mean that the factors are bad, and SuperLU is tried
 _LONGEST_WAIT = 32  # solves before old factors are tried again, after they have failed often
@@ -52,8 +53,11 @@ class LinearSolver:
 
         A large system may be left with the share `enough` of its residual. A small one costs no more to solve in full.
         """
+        if not self._free.any():
+            return np.zeros(len(right))
         tolerance = min(max(enough * self._parallel, _TOLERANCE), _LOOSEST)
-        if self._keeps and self._scale is not None and self._wait == 0:
+        rough = tolerance >= _SINGLE and not self._needs_double
+        if self._keeps and self._scale is not None and self._wait == 0 and (len(right) > _DEAR or not rough):
             most = _WITH_OLD_FACTORS if self._parallel else _WITH_OLD_FACTORS // 2
             solution = self._iterate(matrices, right, self._scale, tolerance, most, patient=False)
             if solution is not None:
@@ -63,7 +67,7 @@ class LinearSolver:
             self._wait = min(self._misses if tolerance > _TOLERANCE else 2**self._misses, _LONGEST_WAIT)
         self._wait = max(self._wait - 1, 0)
         self._scale = scale * self._free
-        if tolerance >= _SINGLE and not self._needs_double:
+        if rough:
             self._factors.factorise(matrices, self._scale, rough=True)
             solution = self._iterate(matrices, right, self._scale, tolerance, _STALE, patient=False)
             if solution is not None:
@@ -134,9 +138,9 @@ def _multiply(
 ) -> None:
     for e in range(len(dofs)):
         for j in range(len(local)):
-            local[j] = vector[dofs[e, j]]
+            local[j] = vector[np.uint64(dofs[e, j])]
         for i in range(len(local)):
             total = 0.0
             for j in range(len(local)):
                 total += matrices[e, i, j] * local[j]
-            product[dofs[e, i]] += total
+            product[np.uint64(dofs[e, i])] += total

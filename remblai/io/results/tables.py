@@ -5,6 +5,7 @@ import csv
 import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from remblai.io.results import layout
@@ -22,6 +23,7 @@ Cell = str | int | float
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 
 
+@lru_cache(maxsize=4096)
 def guard(name: str) -> str:
     return "'" + name if name.startswith(_GUARDED) or name.lstrip().startswith(_GUARDED) else name
 

@@ -79,8 +79,9 @@ class Recorder:
 
     def _append_rows(self, step: Step) -> None:
         result, tables = self.result, self._store.tables
+        day = repr(result.time)  # once, and not in every row
         readings = [
-            (result.name, result.time, instrument, quantity, value)
+            (result.name, day, instrument, quantity, value)
             for instrument, values in result.readings.items()
             for quantity, value in values.items()
         ]
