@@ -78,7 +78,7 @@ def _imported(source: Path, text: str) -> Iterator[Path]:
     while _exists(root / "__init__.py") and root != root.parent:
         root = root.parent
     package = source.parent.relative_to(root).parts
-    for origin, names in _IMPORT.findall(_NEVER_RUN.sub("", text)):
+    for origin, names in _IMPORT.findall(_NEVER_RUN.sub("", _to_last_import(text))):
         level = len(origin) - len(origin.lstrip("."))
         above = package[: len(package) + 1 - level] if level else ()
         for name in re.findall(r"([\w.*]+)(?:\s+as\s+\w+)?", names):
@@ -91,6 +91,13 @@ def _imported(source: Path, text: str) -> Iterator[Path]:
                 if not _exists(place := place / part):
                     break
                 yield place / "__init__.py"
+
+
+def _to_last_import(text: str) -> str:
+    """The patterns are slow, and most of a file comes after that."""
+    last = max(text.rfind("import"), 0)
+    end = text.find("\n\n", max(text.find(")", last), last))
+    return text if end < 0 else text[: end + 1]
 
 
 _exists = cache(os.path.exists)

@@ -1,5 +1,7 @@
 """Uplift: the weight of a blanket of soil, over the artesian water pressure under it."""
 
+import weakref
+
 import numpy as np
 
 from fem.elements.pore_water import VALUE
@@ -28,9 +30,9 @@ class UpliftWatch:
         self._lowest: Uplift | None = None
 
     def look(self, system: System) -> None:
-        if self._blankets is None or self._blankets.system is not system:
+        if self._blankets is None or self._blankets.system() is not system:
             self._blankets = _Blankets(system)
-        self._latest = self._blankets.factors()
+        self._latest = self._blankets.factors(system)
         # Soil that is being dug is gone from the mesh, but some of its weight still acts.
         if self._latest and not (self._digs and system.loads.unreleased > 1e-9):
             self._lowest = min(self._lowest or self._latest[0], self._latest[0])
@@ -38,7 +40,7 @@ class UpliftWatch:
     def at_stop(self, system: System | None) -> list[Uplift]:
         """Of the last converged step; if there was none, of the attempt that failed."""
         if self._blankets is None and system is not None:
-            return _Blankets(system).factors()
+            return _Blankets(system).factors(system)
         return self._latest
 
     def report(self, outcome: Outcome) -> None:
@@ -95,12 +97,12 @@ class _Blankets:
     """
 
     def __init__(self, system: System) -> None:
-        self.system, (above, side) = system, _undersides(system)
+        self.system, (above, side) = weakref.ref(system), _undersides(system)  # its factors must not outlive it
         self._under = Undersides(system.active, system.boundary, above, side) if len(above) else None
 
-    def factors(self) -> list[Uplift]:
+    def factors(self, system: System) -> list[Uplift]:
         """Under the unknowns that the system last evaluated, wherever the water is artesian; the lowest first."""
-        system, continuum, under = self.system, self.system.continuum, self._under
+        continuum, under = system.continuum, self._under
         if under is None:
             return []
         load, pond = under.verticals.on_ground(system.edge_loads.pressures())

@@ -9,7 +9,7 @@ from pkgutil import iter_modules
 from typing import Annotated, Any, Self
 
 import tomli_w
-from pydantic import BeforeValidator, PrivateAttr, SerializeAsAny
+from pydantic import BeforeValidator, GetJsonSchemaHandler, PrivateAttr, SerializeAsAny, TypeAdapter
 
 from remblai.case.schema import materials
 from remblai.case.schema.calibration import Calibration
@@ -34,10 +34,17 @@ FORMAT = 1
 for _module in iter_modules(materials.__path__):
     import_module(f"{materials.__name__}.{_module.name}")
 
-AnyMaterial = Annotated[
-    SerializeAsAny[Material],
-    BeforeValidator(read_material, json_schema_input_type=reduce(operator.or_, MODELS.values())),
-]
+_BUILT_IN = tuple(MODELS.values())
+
+
+class _OneOfTheModels:
+    """For the JSON schema alone, so that reading a case builds only the models that it uses."""
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return handler(TypeAdapter(reduce(operator.or_, _BUILT_IN)).core_schema)
+
+
+AnyMaterial = Annotated[SerializeAsAny[Material], BeforeValidator(read_material), _OneOfTheModels()]
 
 
 class CaseTables(Table):
