@@ -22,6 +22,14 @@ def note_placed(active: ActiveModel, state: State, elements: np.ndarray, held: n
     noted[:, elements] = held, placed
 
 
+def still_owed(state: State, elements: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """The saturation that is yet to be drawn, at these places among each element's head nodes."""
+    if _KEY not in state.structures:
+        return np.zeros(nodes.shape)
+    counted, placed = state.structures[_KEY][:, elements[:, None], nodes]
+    return counted - placed
+
+
 class PlacedWater:
     def __init__(self, active: ActiveModel, state: State, elements: np.ndarray, waters: list[NodalWater]) -> None:
         """With no `waters`, as in the long term, the water that was placed no longer matters."""

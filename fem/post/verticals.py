@@ -51,23 +51,23 @@ class Verticals:
         """On unit area at the foot of each, from the weights of these elements, which are all those in place."""
         by_element = np.zeros(self.active.grid.element_count)
         by_element[elements] = weights
-        vertical, element, _, _ = self._passed
+        vertical, element, _, _ = self.passed
         return np.bincount(vertical, self._shares * by_element[element], len(self.places))
 
     def through(self, elements: np.ndarray) -> np.ndarray:
         """The thickness of the marked elements on the whole line of each, above and below its foot."""
-        vertical, element, low, high = self._passed
+        vertical, element, low, high = self.passed
         return np.bincount(vertical, np.nan_to_num(high - low) * elements[element], len(self.places))
 
     def hosts(self) -> np.ndarray:
         """The element in place at the foot of each; -1 if there is none."""
-        vertical, element, low, high = self._passed
+        vertical, element, low, high = self.passed
         hosts, holds = np.full(len(self.places), -1), (low <= 1e-9) & (high > 0)
         hosts[vertical[holds]] = element[holds]
         return hosts
 
     @cached_property
-    def _passed(self) -> tuple[np.ndarray, ...]:
+    def passed(self) -> tuple[np.ndarray, ...]:
         """For each vertical and element that its whole line cuts: the heights of the cut over its foot."""
         grid, elements = self.active.grid, np.flatnonzero(self.active.in_place)
         corners, order = grid.points[grid.nodes[elements, :3]], np.argsort(self.places[:, 0])
@@ -85,7 +85,7 @@ class Verticals:
     @cached_property
     def _shares(self) -> np.ndarray:
         """Of the weight of each element that a vertical passes, which bears on unit area at its foot."""
-        active, (vertical, element, low, high) = self.active, self._passed
+        active, (vertical, element, low, high) = self.active, self.passed
         volume = np.ones(active.grid.element_count)
         volume[active.in_place] = volumes(active, np.flatnonzero(active.in_place), np.zeros(active.grid.size)).sum(1)
         lengths = np.nan_to_num(np.diff(np.clip([low, high], 0.0, self.thickness[vertical]), axis=0)[0])

@@ -14,6 +14,7 @@ from fem.model.problem import Lift
 from fem.model.stage import Stage, Until
 from fem.model.state import State
 from fem.post.diagnosis import too_thin
+from fem.post.early_wetting import EarlyWetting, note_fill
 from fem.post.giving_way import GivingWay
 from fem.post.pressure_floor import floor_warnings
 from fem.post.probes import Probes
@@ -50,7 +51,7 @@ class Construction(StageRun):
         if not stage.changes_something and stage.duration > 0:
             self._ramp = 0.0
         self.fills: list[NewFill] = []
-        self._giving_way = GivingWay()
+        self._giving_way, self._early_wetting = GivingWay(), EarlyWetting()
 
     def run(self) -> Outcome:
         outcome = super().run()
@@ -61,6 +62,7 @@ class Construction(StageRun):
             outcome.warnings += floor_warnings(self.before, self.began, self.active, self.state)
         if self._system is not None and self._system.mode is Mode.CONSOLIDATING:
             outcome.warnings += too_thin(self._system)
+        outcome.warnings += self._early_wetting.warnings()
         return outcome
 
     def _solve(self) -> None:
@@ -106,6 +108,7 @@ class Construction(StageRun):
             self._enter(self.active.with_fill(lifts))
             fill = earthworks.place(self.active, state, new, self._overheight_at(last))
             self.fills.append(fill)
+            note_fill(self.active, state, fill.elements)
             mass = np.where(new, 0.0, state.mass)
         loading = self._load(self.stage, self.before)
         duration = self._ramp * (last - first)
@@ -165,6 +168,7 @@ class Construction(StageRun):
             state.peak_excess = max(state.peak_excess, dissipation.mean(state.unknowns))
             if np.array_equal(segment.start.displacement, segment.end.displacement):
                 self._giving_way.look(system)
+            self._early_wetting.look(system)
             if system.mode is Mode.CONSOLIDATING and not is_mechanism(system.continuum, YIELDING):
                 self.intact = self.active, state.copy()
             self._probes.follow(self.active, state, None if fill is None else fill.elements, (reached, done))
