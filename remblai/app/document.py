@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import os
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,7 +14,7 @@ from remblai.app.editing import Edit, edited
 from remblai.app.folder import Folder
 from remblai.app.references import with_references
 from remblai.case import Case
-from remblai.case.reading.source import read_source
+from remblai.case.reading.source import file_keys, read_source
 from remblai.errors import InputError
 from remblai.io.results.atomic import PARTIAL, write_bytes
 from remblai.text import decode, read_text
@@ -51,9 +52,12 @@ class Document:
         return read_text(self.path).content
 
     def tables(self) -> dict[str, Any]:
-        """As typed, with all that the case extends."""
+        """As typed, with all that the case extends. Its files are named from the case's own folder."""
         self._files = self.folder.files_of(self.path)
-        return read_source(self.path)[0]
+        tables = read_source(self.path)[0]
+        for table, name in file_keys(tables):
+            table[name] = Path(os.path.relpath(table[name], self.path.parent.resolve())).as_posix()
+        return tables
 
     def case(self) -> Case:
         self._files = self.folder.files_of(self.path)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import remblai
+from fem.model.series import Series
 from meshes.geometry.checks import check
 from meshes.mesh import MeshError
 from remblai.app.document import Document
@@ -123,8 +124,16 @@ def _highest(head: float | Rows) -> float | Rows:
     return max(level for _, level in head) if isinstance(head, tuple) and not isinstance(head, Polyline) else head
 
 
+def _is_felled(transpiration: float | Series, day: float) -> bool:
+    """Whether its series draws nothing from this day on."""
+    if not isinstance(transpiration, Series):
+        return False
+    return not any(transpiration.rate(max(time, day)) for time in transpiration.times)
+
+
 def _stages(case: Case, extents: dict[str, Extent], planned: Plan) -> Iterator[Json]:
     active, day, is_open = ActiveModel(case, extents, planned.cuts), 0.0, False
+    plants, known = [roots.for_solver(name, case.day) for name, roots in case.roots.items()], 0.0
     installed_later = {name for stage in case.stages for name in stage.install}
     state: Json = {
         "materials": {},
@@ -136,6 +145,7 @@ def _stages(case: Case, extents: dict[str, Extent], planned: Plan) -> Iterator[J
     }
     for index, stage in enumerate(case.stages):
         start = None if is_open else day
+        known = known if start is None else start
         for piece in (piece for piece, source in zip(planned.stages, planned.sources, strict=True) if source == index):
             active.present.difference_update(piece.remove)
             active.present.update(lift for group in piece.place for lift in group)
@@ -147,6 +157,7 @@ def _stages(case: Case, extents: dict[str, Extent], planned: Plan) -> Iterator[J
             "drains": state["drains"] | {name: switch is not False for name, switch in stage.drains.items()},
             "heads": state["heads"] | {name: _highest(head) for name, head in stage.heads.items()},
             "sheets": [*state["sheets"], *stage.install],
+            "roots": [roots.name for roots in plants if not _is_felled(roots.transpiration, known)],
             "water": state["water"] if stage.water_level is None else stage.water_level,
         }
         tops = {lift.region: top for lift, top in active.tops.items() if lift in active.present}

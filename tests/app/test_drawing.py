@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 
+from remblai.case.reading.shipped import copy_shipped
 from tests.app.rig import pixel_of, press
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -136,3 +137,11 @@ def test_a_closed_tab_loses_no_edit(app, page, case):
     page.close(run_before_unload=True)
     app.open(other, case.name)
     assert saved(other, case, lambda tables: tables["materials"]["clay"]["c"] == 11)
+
+
+def test_a_tree_is_drawn_until_it_is_felled(app, page):
+    copy_shipped("seasons", app.folder / "felling")
+    app.open(page, "felling/case.toml")
+    expect(page.locator(".stage", has_text="second summer").locator(".stems")).to_have_count(1)
+    expect(page.locator(".stage", has_text="felled").locator(".soil").first).to_be_attached()
+    expect(page.locator(".stage", has_text="felled").locator(".stems")).to_have_count(0)

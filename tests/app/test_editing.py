@@ -169,6 +169,20 @@ def test_the_timeline_follows_a_history_of_filling(tmp_path):
     assert [(stage["end"], stage["tops"].get("fill")) for stage in road[:2]] == [(0, None), (365, 3)]
 
 
+def test_a_felled_tree_is_gone_from_the_later_stages(tmp_path):
+    shown = review(Document(Folder(tmp_path), copy_shipped("seasons", tmp_path)))
+    assert [stage["roots"] for stage in shown["timeline"]] == [["tree"]] * 3 + [[]]
+
+
+def test_files_are_named_from_the_folder_of_the_case_and_stay_so_when_edited(tmp_path):
+    base = copy_shipped("seasons", tmp_path / "base")
+    assert review(Document(Folder(tmp_path), base))["tables"]["roots"]["tree"]["transpiration"] == "climate.csv"
+    document = opened(tmp_path, 'extends = "base/case.toml"\n')
+    document.edit([Edit(op="set", key=("stages", 0, "name"), value="start")])  # which copies the stages in
+    assert tomllib.loads(document.text())["stages"][1]["conditions"]["surface"]["rain"] == "base/climate.csv"
+    assert review(document)["problems"] == []
+
+
 @pytest.mark.parametrize("name", ["dam", "levee"])  # the embankment is run in the browser
 def test_a_short_form_gives_a_sound_case_that_owns_up_to_its_soils(tmp_path, name):
     starter = STARTERS[name].read(STARTERS[name].example | {"title": 'A "{{ 1 }}"\n[x]'})

@@ -37,7 +37,13 @@ def read_source(path: Path) -> tuple[dict[str, Any], Origin]:
 
 
 def resolve_files(data: dict[str, Any], folder: Path) -> None:
-    """Make the paths of mesh, fill, weather and pore pressure files absolute."""
+    """Make the paths of the files that a case names absolute."""
+    for table, name in file_keys(data):
+        table[name] = str((folder / str(table[name]).replace("\\", "/")).resolve())
+
+
+def file_keys(data: dict[str, Any]) -> list[tuple[dict[str, Any], str]]:
+    """Each key that names a mesh, fill, weather or pore pressure file, with its table."""
     stages = data.get("stages")
     holders = [(data.get("mesh"), "file"), *((s, "history") for s in (stages if isinstance(stages, list) else ()))]
     lines = [s.get("conditions") for s, _ in holders[1:] if isinstance(s, dict)]
@@ -50,9 +56,7 @@ def resolve_files(data: dict[str, Any], folder: Path) -> None:
         (own, "transpiration") for own in plants if isinstance(own, dict) and names_a_file(own.get("transpiration"))
     ]
     holders += [(stage, "pore_pressures") for stage in (stages if isinstance(stages, list) else ())]
-    for table, name in holders:
-        if isinstance(table, dict) and isinstance(table.get(name), str | Path):
-            table[name] = str((folder / str(table[name]).replace("\\", "/")).resolve())
+    return [(own, name) for own, name in holders if isinstance(own, dict) and isinstance(own.get(name), str | Path)]
 
 
 def _layers(

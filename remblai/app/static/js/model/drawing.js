@@ -125,8 +125,9 @@ const DRAWERS = {
     return [h("path.bands", { d, class: now && !now.drains[name] && "off" }), line(outline(view, shape, true)), h("title", `Drains: ${name}`)];
   },
 
-  /** They hang from the surface as it stands in the stage. */
+  /** They hang from the surface as it stands in the stage, until they are felled. */
   roots({ view, shapes, now, label }, shape, name) {
+    if (now && !now.roots.includes(name)) return null;
     const ground = shapes.filter(({ key }) => key[0] === "regions").flatMap((region) => standing(now, region));
     const [left, right] = extent(shape.points.map(([x]) => x)), count = Math.min(Math.max(Math.round(((right - left) * view.scale) / 12), 2), 200);
     const stems = Array.from({ length: count }, (_, index) => left + ((index + 0.5) / count) * (right - left)).flatMap((x) => {
