@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from constitutive.compiled import kernel
+from constitutive.compiled import inner_kernel
 from constitutive.law import (
     SUCTION_STEP,
     Increment,
@@ -78,7 +78,7 @@ class MohrCoulomb(LinearElastic):
         return 1.0 - math.sin(math.radians(self.phi))
 
 
-@kernel
+@inner_kernel
 def _update(parameters: np.ndarray, increment: Increment, response: Response) -> None:
     for i in range(len(parameters)):
         soil = parameters[i]

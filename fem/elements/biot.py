@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from constitutive import lanes
-from constitutive.compiled import inlined_kernel, inner_kernel, kernel
+from constitutive.compiled import inlined_kernel, inner_kernel
 from constitutive.lanes import Lanes, load, store
 from constitutive.law import Response
 from constitutive.tensors import ISOTROPIC, Vector, combine, hooke, row
@@ -90,35 +90,42 @@ def _flow(at: Kinematics, water: PoreWater, past: Past, time: float, i: int) -> 
     ]
 
 
-@kernel
 def element_matrices(
     shape: Element, at: Kinematics, law: Response, water: PoreWater, past: Past, weights: Weights, out: np.ndarray
 ) -> None:
-    """The sum of B^T D B over the stress points. D is the 9 by 9 derivative, and B gives its causes from the nodes.
+    """The sum of B^T D B over the stress points. D is the 9 by 9 derivative, and B gives its causes from the nodes."""
+    D, B, K = (lanes.aligned(count * lanes.DOUBLES) for count in (3 * 81, 9 * at.basis.shape[2], out.shape[1] ** 2))
+    _matrices(shape, at, law, water, past, weights, (D, B, K), out.reshape(-1))
 
-    Each lane of a vector works on an element of its own.
-    """
-    (nodes, functions, count), size, n = sizes(shape), out.shape[1], lanes.DOUBLES
-    D, B, K = _vectors(3 * 81), _vectors(9 * functions), _vectors(size * size)
-    for e in range(0, len(out), n):
+
+@inner_kernel
+def _matrices(
+    shape: Element,
+    at: Kinematics,
+    law: Response,
+    water: PoreWater,
+    past: Past,
+    weights: Weights,
+    work: tuple[np.ndarray, np.ndarray, np.ndarray],
+    entries: np.ndarray,
+) -> None:
+    """Each lane of a vector works on an element of its own."""
+    (nodes, functions, count), (D, B, K), n = sizes(shape), work, lanes.DOUBLES
+    elements = len(at.volume) // count
+    size = 2 * nodes if len(entries) == elements * 4 * nodes * nodes else nodes + functions
+    for e in range(0, elements, n):
         for first in range(0, count, 3):  # three points at a time, of an element's 3 or 12
             for q in range(3):
-                i = lanes.rows(e * count + first + q, count, (len(out) - 1) * count + first + q)
+                i = lanes.rows(e * count + first + q, count, (elements - 1) * count + first + q)
                 _derivative(shape.large_strain, at, law, water, past, weights, i, D[81 * n * q :])
                 for f in range(functions):
                     for k in range(3):
                         store(B, (9 * f + 3 * q + k) * n, at.basis[i, k, f])
             _add_products(nodes, size, B, D, first > 0, K)
-        for lane in range(min(n, len(out) - e)):
-            matrix = out[e + lane].reshape(size * size)
-            for entry in range(size * size):
-                matrix[entry] = K[np.uint64(entry * n + lane)]
-
-
-@kernel
-def _vectors(count: int) -> np.ndarray:
-    values = np.zeros((count + 1) * lanes.DOUBLES)
-    return values[-np.int64(values.ctypes.data) % lanes.BYTES // 8 :]
+        for lane in range(min(n, elements - e)):
+            for run in range(0, size * size, n):
+                entry = min(run, size * size - n)  # the last run overlaps the one before
+                store(entries, (e + lane) * size * size + entry, K[lanes.rows(entry * n + lane, n, len(K))])
 
 
 @inlined_kernel
