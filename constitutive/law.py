@@ -135,6 +135,7 @@ class Law(ABC):
     tensor_states: ClassVar[tuple[int, ...]] = ()  # the first column of each tensor (xx, yy, zz, xy) in the state
     creeps: ClassVar[bool] = False
     fails_at_critical_state: ClassVar[bool] = False  # on a cone, and not on Mohr-Coulomb's pyramid
+    is_hyperbolic: ClassVar[bool] = False  # in shear, so it has next to no stiffness left just below its strength
     hardens_by_stress_alone: ClassVar[bool] = False  # so the largest stress so far gives its yield surface
 
     @classmethod

@@ -63,6 +63,7 @@ class HardeningSoil(PreconsolidatedLaw):
     pressure_floor: float = FILL_FLOOR
 
     state_names: ClassVar[tuple[str, ...]] = ("pc", "gamma_p")
+    is_hyperbolic: ClassVar[bool] = True
     hardens_by_stress_alone: ClassVar[bool] = True
 
     def __post_init__(self) -> None:

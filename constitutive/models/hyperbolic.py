@@ -66,6 +66,7 @@ class Hyperbolic(Law):
     pressure_floor: float = 10.0
 
     state_names: ClassVar[tuple[str, ...]] = ("plastic_shear", "unloading_modulus")
+    is_hyperbolic: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         require(self.K > 0, "K", "must be above 0; it is the first modulus at 100 kPa, over 100 kPa")

@@ -47,7 +47,7 @@ def _at_strength(continuum: Continuum) -> np.ndarray:
     response = continuum.response
     found = response.status >= Status.SHEAR_FAILURE
     for _, law, _, points, _ in continuum.batches:
-        if (hardening := response.status[points] == Status.HARDENING).any():
+        if law.is_hyperbolic and (hardening := response.status[points] == Status.HARDENING).any():
             state = response.stress[points], response.state[points], continuum.suction[points, 1]
             level = continuum.gather(continuum.active.grid.stress_points)[points, 1]
             found[points] |= hardening & (law.mobilised(level, *state) > _NEARLY_FAILED)
