@@ -1,3 +1,3 @@
 """The version, where any module can import it."""
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
