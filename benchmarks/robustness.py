@@ -23,7 +23,7 @@ ABOUT_TO_SLIDE = 1.15
 
 class Verdict(NamedTuple):
     seed: int
-    kind: str  # "finished", "collapse confirmed", "collapse not confirmed" or "not converged"
+    kind: str  # "finished", "collapse confirmed", "collapse not confirmed", "not converged" or "refused"
     seconds: float
     note: str = ""
     water_error: float = 0.0  # the largest of any stage's water balance
@@ -35,7 +35,10 @@ class Verdict(NamedTuple):
 
 def judge(seed: int, tables: Callable[[int], Table] = section) -> Verdict:
     began = time.process_time()
-    prepared = remblai.prepare(remblai.Case(**tables(seed)))
+    try:
+        prepared = remblai.prepare(remblai.Case(**tables(seed)))
+    except remblai.InputError as error:
+        return Verdict(seed, "refused", 0.0, str(error))
     analysis = Analysis(prepared.model)
     error = 0.0
     for stage in prepared.stages:
