@@ -182,6 +182,9 @@ class Interfaces(ElementGroup):
         traction, new = np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=-1), np.isnan(past["normal"])
         past["normal"][new] = (((traction * self._n).sum(axis=2) + p) * ~self._bare)[new]
         past["shear"][new], past["gap"][new] = ((traction * self._s).sum(axis=2) * ~self._bare)[new], 0.0
+        # Standing water was a load on the face that is now covered. From here on it bears through the interface.
+        covering, covered = np.nonzero((self._edges[:, None] == self._edges) & new[:, :1] & ~new[:, 0])
+        past["normal"][covered] += past["normal"][covering, ::-1]
 
     def _moduli(self) -> np.ndarray:
         """(2, faces, 1): the soil's, in compression and in shear."""

@@ -100,6 +100,20 @@ def test_pull_out_is_on_effective_stress(keys):
     assert ours == pytest.approx(2 * 6 * 0.4 * (10 + 2 * (20 - WATER) * np.tan(np.radians(30))), rel=0.02)
 
 
+@pytest.mark.parametrize("depth", [2, 50])
+def test_fill_under_water_starts_in_contact_with_its_sheet(depth):
+    """Only its buoyant weight strains the ground, and the springs of the interfaces add next to nothing."""
+    tables = {
+        "mesh": {"size": 1.0},
+        "water": {"level": depth},
+        "materials": {"soil": elastic(), "fill": coulomb(0.5, 32, unit_weight=20)},
+        "regions": {"ground": region("soil", 0, -2, 2, 0), "fill": region("fill", 0, 0, 2, 1)},
+        "reinforcement": {"grid": {"points": [[0, 0], [2, 0]], "EA": 2000, "interface": 0.7}},
+    }
+    results = solve(tables, stage("drained", place=["fill"], install=["grid"]))
+    assert -results.fields()["movement"][:, 1].min() == pytest.approx((20 - WATER) * 2 / 1000, rel=0.02)
+
+
 @ORDERS
 def test_sagging_sheet(verify, order):
     """Under a pressure q it is an arc of radius T / q. The soil under it is a jelly that only starts it off."""
