@@ -18,8 +18,7 @@ FASTER, WITHIN, INSIDE = 5.0, 0.05, 7  # the aims; the last is of the 8 readings
 _ONE_THREAD = dict.fromkeys(("REMBLAI_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 _WARM_UP = """
 import remblai
-from remblai.workflows.batch.member import Job, solve
-solve(Job.of(remblai.load("peat"), ["plate"]).varied({}, 15.1))
+remblai.run(remblai.load("peat", ["solver.max_steps=16"]), report=False)  # it stops in the first fill
 """
 
 
