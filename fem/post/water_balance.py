@@ -9,10 +9,12 @@ from fem.elements.pore_water import VALUE
 from fem.model.output import RootUptake, WaterBalance
 from fem.solvers.system import System
 
+_ROUNDING = 1e-10  # of the volume of the soil; with less water moved, there is no balance to give
+
 
 class WaterAccount:
     def __init__(self) -> None:
-        self._entered = self._left = self._stored = 0.0
+        self._entered = self._left = self._stored = self._rounding = 0.0
         self._last = np.zeros(1)
         self._drawn: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(2))  # by roots: potential and actual
         self._last_drawn = self._drawn.copy()
@@ -33,6 +35,7 @@ class WaterAccount:
         per_step = 1 / scheme.time if system.mode in (Mode.STEADY, Mode.FINAL) else 1.0
         self._entered += per_step * self._last[self._last > 0].sum()
         self._left -= per_step * self._last[self._last < 0].sum()
+        self._rounding = _ROUNDING * max(float(continuum.past.first_volume.sum()), 1.0)
         self._stored += per_step * system.continuum.stored
         for roots in system.uptakes:
             self._last_drawn[roots.name] = roots.uptake() + scheme.memory * self._last_drawn[roots.name]
@@ -44,7 +47,7 @@ class WaterAccount:
 
     def total(self) -> WaterBalance | None:
         moved = max(self._entered, self._left, abs(self._stored))
-        if moved < 1e-10:
+        if moved <= self._rounding:
             return None
         error = abs(self._entered - self._left - self._stored) / moved
         return WaterBalance(*map(float, (self._entered, self._left, self._stored, error)))

@@ -19,9 +19,9 @@ def test_runs_unaided(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [2026, 2043, 2066, 2087, 2213])
+@pytest.mark.parametrize("seed", [2026, 2043, 2066, 2087, 2140, 2213])
 def test_runs_unaided_with_weather(seed):
-    """In 2043 a slope dries to its limit of suction. In 2213 fill is placed under water, on a sheet with interfaces."""
+    """In 2043 a slope dries to its limit of suction. In 2140 a stage moves no water. 2213 has a sheet under water."""
     verdict = judge(seed)
     assert verdict.kind == "finished" and verdict.water_error < 1e-3, verdict
 
